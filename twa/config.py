@@ -11,16 +11,14 @@ from pydantic import AfterValidator, Field, field_validator
 from twa.clinical.options import Clinical
 from twa.errors import ConfigError
 from twa.methods.catalogue import CATALOGUE, Method, resolve
-from twa.options import Options, merge, parse, suggest
+from twa.options import DEFAULT_VARIANT, VERDICT, Options, merge, parse, suggest
 from twa.preprocessing.options import PRESETS, Preprocessing
 from twa.recordings.options import Reading
 from twa.simulation.options import Simulation
 from twa.statistics.options import Statistics
 from twa.verdict.options import Verdict
 
-VERDICT = "verdict"
 DEFAULT_METHODS = ("sm", "mma", "llr", VERDICT)
-DEFAULT_VARIANT = "default"
 
 
 def _fit_for_a_folder(name: str) -> str:

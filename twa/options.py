@@ -8,6 +8,11 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from twa.errors import ConfigError
 
+DEFAULT_VARIANT = "default"
+"""The name of the preprocessing that all methods share unless they name another."""
+VERDICT = "verdict"
+"""The name of the detector behind records.csv, among the methods."""
+
 
 class Options(BaseModel):
     """Settings of one part. The docstring under a field is its entry in the config and schema."""
