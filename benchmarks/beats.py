@@ -12,6 +12,7 @@ import time
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from pathlib import Path
+from unittest import mock
 
 import dask
 import numpy as np
@@ -20,6 +21,7 @@ import xarray as xr
 
 from tests.preprocessing import reference, synthetic
 from twa import store
+from twa.preprocessing import pacing
 from twa.preprocessing.options import Preprocessing
 from twa.preprocessing.pipeline import preprocess
 from twa.recordings.options import Reading
@@ -106,6 +108,11 @@ def traps(_: Path) -> None:
             synthetic.alternans_uv(synthetic.run(signal, **options)) for options in ({}, undefended)
         ]
         print(f"{name}: {left[0]:.1f} µV; {left[1]:.1f} µV with {undefended}")
+    paced = synthetic.paced(500, [0.25], 400)[1]
+    with mock.patch.object(pacing, "spikes_s", return_value=np.empty(0)):
+        uncut_uv = synthetic.alternans_uv(synthetic.run(paced, 500))
+    cut_uv = synthetic.alternans_uv(synthetic.run(paced, 500))
+    print(f"atrial spikes at 545 ms and 500 Hz: {cut_uv:.1f} µV; {uncut_uv:.1f} µV if left in")
 
 
 def speed(mirror: Path) -> None:

@@ -1,6 +1,7 @@
 """An ECG of Gaussian waves, evaluated in closed form, so that its truth is known at any time."""
 
 import numpy as np
+from scipy import signal as dsp
 
 from twa.preprocessing.options import Preprocessing
 from twa.preprocessing.pipeline import preprocess
@@ -49,6 +50,23 @@ def ecg(
 
 def sine(signal, fs, hz, uv, phase=0.0):
     return uv * np.sin(2 * np.pi * hz * np.arange(signal.shape[-1]) / fs + phase)
+
+
+def spikes(signal, fs, times_s, uv, band_hz=None):
+    """Pacing spikes: marked at the nearest sample, or sampled through the recorder's low-pass."""
+    fine = 16 if band_hz else 1
+    train = np.zeros(fine * signal.shape[-1])
+    train[np.round(times_s * fine * fs).astype(int)] = 1
+    if band_hz:
+        train = dsp.sosfilt(dsp.butter(2, band_hz, fs=fine * fs, output="sos"), train)
+    return uv * train[::fine] / train.max()
+
+
+def paced(fs, delays_s, band_hz, uv=0, beats=48):
+    """At about 110 bpm, with a cycle of a whole number of samples and a half."""
+    beat_s = 0.5 + 0.2 / fs + np.arange(beats) * (int(0.545 * fs) + 0.5) / fs
+    x = ecg(beat_s, fs, uv, gains=(1, -0.5))
+    return beat_s, x + sum(spikes(x, fs, beat_s - delay, 4000, band_hz) for delay in delays_s)
 
 
 def recording(signal, fs=250, **annotations):

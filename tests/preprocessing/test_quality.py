@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.preprocessing.synthetic import alternans_uv, ecg, run, steady
+from tests.preprocessing.synthetic import alternans_uv, ecg, run, sine, steady
 from twa.preprocessing import quality, validity
 from twa.variables import Excluded, Flag
 
@@ -41,6 +41,18 @@ def test_dead_lead_has_no_signal(level):
     beats = run(x)
     assert (beats["excluded"] == [[Excluded.NO_SIGNAL], [Excluded.NO]]).all()
     assert beats.sizes["beat"] == 200
+
+
+def test_disconnected_lead_that_wanders_has_no_signal():
+    x = ecg(BEAT_S, gains=(0, 1), noise_uv=20)
+    x[0] += sine(x, 250, 0.31, 2000)
+    assert (run(x)["excluded"] == [[Excluded.NO_SIGNAL], [Excluded.NO]]).all()
+
+
+def test_connected_lead_that_wanders_keeps_its_signal():
+    x = ecg(BEAT_S, gains=(0.3, 1), noise_uv=20)
+    x[0] += sine(x, 250, 0.31, 2000)
+    assert not (run(x)["flag"] & Flag.NO_SIGNAL).any()
 
 
 @pytest.mark.parametrize("length_s", [0.15, 1.0, 40.0])

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import ndimage
 
-from twa.preprocessing import filters, validity
+from twa.preprocessing import filters, pacing, validity
 
 BLANK_MS = (-5.0, 10.0)
 """What is cut out around a stimulus."""
@@ -63,13 +63,7 @@ def condition(
     signal, stimulus_s = validity.bridge(raw), stimulus_s[np.isfinite(stimulus_s)]
     if not len(stimulus_s):
         return filters.condition(signal, fs, mains_hz, lowpass_hz)
-    offsets = np.arange(np.floor(BLANK_MS[0] * fs / 1000), np.ceil(BLANK_MS[1] * fs / 1000) + 1)
-    cut = (np.round(stimulus_s * fs)[:, None] + offsets).astype(int)
-    gaps = np.zeros(signal.shape[1], np.float32)
-    gaps[cut[(cut >= 0) & (cut < len(gaps))]] = np.nan
-    # A stimulus would make the notches ring, and a gap in the hum would be a pulse that alternates
-    # and passes the low-pass filter. So the gaps are filled with the hum, measured around them.
-    bridged = validity.bridge(signal + gaps)
-    hum = bridged - filters.condition(bridged, fs, mains_hz)
-    clean = filters.condition(validity.bridge(signal - hum + gaps) + hum, fs, mains_hz)
+    clean = pacing.without(signal, fs, stimulus_s, mains_hz, BLANK_MS)
+    clean = filters.condition(clean, fs, mains_hz)
+    gaps = pacing.holes(signal.shape[1], fs, stimulus_s, BLANK_MS)
     return filters.condition(validity.bridge(clean + gaps), fs, (), lowpass_hz)

@@ -91,8 +91,7 @@ def _survey(
 ) -> Epoch:
     fs, signal = source.fs, source.filtered(raw)
     edges = (beat_s + np.array([[-20], [min(cycle_ms, 500) - 20]]) / 1000) * fs
-    holes = [np.searchsorted(np.flatnonzero(row), edges) for row in validity.unusable(raw, fs)]
-    lost = np.array([stop > start for start, stop in holes])
+    lost = validity.any_between(validity.unusable(raw, fs), *edges)
     beats = activation.segments(signal, fs, beat_s, TEMPLATE_MS)
     cycle = _one_cycle(source.stimulus_s, beat_s, cycle_ms, search_ms)
     template, scatter = np.zeros((len(raw), len(TEMPLATE_MS))), np.full(len(raw), np.inf)

@@ -9,7 +9,7 @@ import xarray as xr
 from scipy import ndimage
 from scipy import signal as dsp
 
-from twa.preprocessing import excerpt, series, validity
+from twa.preprocessing import excerpt, pacing, series, validity
 
 REFRACTORY_S = 0.2
 _HALO_S = 30.0
@@ -44,7 +44,9 @@ def _block(
     gaps = series.runs(np.logical_and.reduce(lost)) + first
     beats = np.empty(0)
     if detector in _DETECTORS and raw.shape[1] >= 2 * fs and not lost.all():
-        beats = _DETECTORS[detector](validity.bridge(raw), lost, fs) + first
+        signal = validity.bridge(raw)
+        signal = pacing.without(signal, fs, pacing.recurring(pacing.spikes_s(signal, fs)), ())
+        beats = _DETECTORS[detector](signal, lost, fs) + first
     inside = (gaps[:, 1] > start) & (gaps[:, 0] < stop)
     return beats[(beats >= start) & (beats < stop)], gaps[inside]
 

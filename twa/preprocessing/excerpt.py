@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from twa.preprocessing import baseline, filters, validity
+from twa.preprocessing import baseline, filters, pacing, validity
 from twa.preprocessing.options import Preprocessing
 from twa.preprocessing.sampling import sample
 
@@ -26,9 +26,7 @@ class Excerpt:
 
     def lost_between(self, start_s: np.ndarray, stop_s: np.ndarray) -> np.ndarray:
         """Whether each lead has an unusable sample in each span, as (lead, span)."""
-        edges = np.array([start_s, stop_s]) * self.fs
-        counts = [np.searchsorted(np.flatnonzero(row), edges) for row in self.lost]
-        return np.array([stop > start for start, stop in counts])
+        return validity.any_between(self.lost, start_s * self.fs, stop_s * self.fs)
 
 
 def samples(piece: Any) -> np.ndarray:
@@ -65,11 +63,14 @@ def load(pieces: list[Any], beat_s: np.ndarray, fs: float, options: Preprocessin
     lowpass_hz = options.lowpass_hz
     if fs > options.rate_hz:
         lowpass_hz = min(lowpass_hz or np.inf, 0.4 * options.rate_hz)
-    signals, lost = [], []
+    signals, lost, origin_s = [], [], 0.0
     for piece in pieces:
         raw = samples(piece)
         lost.append(validity.unusable(raw, fs))
         x = validity.bridge(raw)
+        spike_s = pacing.locked_to(beat_s - origin_s, pacing.spikes_s(x, fs))
+        x = pacing.without(x, fs, spike_s, options.mains_hz)
+        origin_s += raw.shape[1] / fs
         if options.baseline in ("median", "mean"):
             x = x - baseline.running(x, fs, options.baseline_window_ms, options.baseline)
         signals.append(filters.condition(x, fs, options.mains_hz, lowpass_hz, options.highpass_hz))

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from twa.preprocessing import excerpt as excerpts
-from twa.preprocessing import morphology, series, waves
+from twa.preprocessing import morphology, pacing, series, waves
 from twa.preprocessing.options import Preprocessing
 
 EPOCH_BEATS = 128
@@ -52,11 +52,16 @@ def survey(
     # Only some templates are kept, or their memory would grow with the recording.
     kept = np.arange(len(epochs)) % -(-len(epochs) // _KEPT_TEMPLATES) == 0
     step = max(1, block_beats // EPOCH_BEATS)
-    tasks = []
+    tasks, stop = [], 0
     for i in range(0, len(epochs), step):
         block = epochs[i : i + step]
-        pieces, placed_s = excerpts.cut(signal, fs, np.concatenate(block), options)
-        tasks.append(dask.delayed(_block)(pieces, placed_s, block, kept[i : i + step], fs, options))
+        start, stop = stop, stop + sum(map(len, block))
+        first = max(0, start - pacing.REACH_BEATS)
+        pieces, placed_s = excerpts.cut(
+            signal, fs, beat_s[first : stop + pacing.REACH_BEATS], options
+        )
+        job = pieces, placed_s, start - first, block, kept[i : i + step], fs, options
+        tasks.append(dask.delayed(_block)(*job))
     found = [epoch for block in dask.compute(*tasks) for epoch in block]
     aligned, odd, silent, described = zip(*found, strict=True)
     # However far two garbled beats are moved, they must not swap places.
@@ -68,15 +73,17 @@ def survey(
 def _block(
     pieces: list[Any],
     placed_s: np.ndarray,
+    start: int,
     epochs: list[np.ndarray],
     kept: np.ndarray,
     fs: float,
     options: Preprocessing,
 ) -> list[tuple[np.ndarray, np.ndarray, np.ndarray, Epoch]]:
+    """The `epochs`, whose beats lie at `placed_s[start:]` in the pieces."""
     excerpt = excerpts.load(pieces, placed_s, fs, options)
     lost = excerpt.lost_between(placed_s - 0.1, placed_s + 0.1)
     aligning = options.alignment != "none"
-    found, start = [], 0
+    found = []
     for beat_s, keep in zip(epochs, kept, strict=True):
         own = slice(start, start + beat_s.size)
         start = own.stop
@@ -131,8 +138,15 @@ def _median_beat(
 
     near = np.abs(waves.TEMPLATE_MS) <= 100
     qrs_uv = np.ptp(template[:, near], axis=1)
-    residual = beats[..., near] - template[:, None, near]
-    scatter = series.median(residual.std(axis=-1), 1)
-    silent = np.ptp(template[:, np.abs(waves.TEMPLATE_MS - 150) <= 250], axis=1) <= 2.5 * scatter
+    scatter = _scatter(beats, template, near)
+    whole = np.abs(waves.TEMPLATE_MS - 150) <= 250
+    # Wander leaves a curve in the median that only the scatter over the same span accounts for.
+    wander = np.maximum(scatter, _scatter(beats, template, whole))
+    silent = (qrs_uv <= 2.5 * scatter) & (np.ptp(template[:, whole], axis=1) <= 2.5 * wander)
     weight = np.where(silent, 0, qrs_uv / np.maximum(qrs_uv + 10 * scatter, 1e-12))
     return _MedianBeat(template, template * weight[:, None], rr_ms, qrs_uv, silent)
+
+
+def _scatter(beats: np.ndarray, template: np.ndarray, span: np.ndarray) -> np.ndarray:
+    """By lead, the RMS by which the median one of the (lead, beat, time) `beats` departs."""
+    return series.median((beats[..., span] - template[:, None, span]).std(axis=-1), 1)

@@ -14,6 +14,12 @@ def unusable(signal: np.ndarray, fs: float) -> np.ndarray:
     return lost
 
 
+def any_between(lost: np.ndarray, start: np.ndarray, stop: np.ndarray) -> np.ndarray:
+    """Whether each lead of `lost` (lead, sample) has a True in each span, as (lead, span)."""
+    counts = [np.searchsorted(np.flatnonzero(row), [start, stop]) for row in lost]
+    return np.array([after > before for before, after in counts])
+
+
 def bridge(signal: np.ndarray) -> np.ndarray:
     """`signal` (lead, sample) with straight lines across its invalid samples, for the filters."""
     invalid = ~np.isfinite(signal)
