@@ -51,11 +51,9 @@ preprocess:
   # Where the beats come from. `auto` takes the recording's annotations if they were read, and
   # `multilead` otherwise. [one of auto, multilead, pan_tompkins, bandpass, annotations]
   detector: auto
-  # Align each beat to a QRS template; then also each ST-T segment to the median one; or not. [one
-  # of qrs, st_t, none]
+  # Align each beat to a QRS template; then also each ST-T segment to the median one, within 30 ms;
+  # or not. [one of qrs, st_t, none]
   alignment: qrs
-  # Farthest that `st_t` alignment moves a segment, either way. [a number (above 0, at most 100)]
-  st_t_shift_ms: 30.0
   # A spline or straight lines through isoelectric knots; each beat's own PQ level; a spline through
   # a running median or mean; or no baseline removal. [one of spline, linear, block, median, mean,
   # none]
@@ -153,7 +151,7 @@ methods:
   #   # Shift D between windows. One above 1 keeps its ratio to window_beats unless it is set. [a
   #   # whole number (at least 1, at most 8192)]
   #   step_beats: 128
-  #   # Shape of the window: a name that scipy.signal.get_window knows, such as hann or kaiser:8.
+  #   # Shape of the window: boxcar, hann, kaiser:8 or another of those in docs/methods.md.
   #   taper: boxcar
   #   # Take the spectrum of the differences between neighbouring beats.
   #   differenced: false
@@ -282,8 +280,8 @@ clinical:
   # Cut point for the largest 15 s value of the modified moving average. [a number (above 0, at most
   # 10000)]
   mma_cut_uv: 47.0
-  # The moving average is not read where the beats scatter by more than this (RMS). [a number (above
-  # 0, at most 10000)]
+  # Where beats scatter by more (RMS), only a moving average far above the scatter is read. [a
+  # number (above 0, at most 10000)]
   mma_noise_uv: 20.0
   # Cut point for the Holter index of average alternans. [a number (above 0, at most 1000)]
   average_index_cut_uv: 3.7

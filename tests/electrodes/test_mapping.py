@@ -86,6 +86,15 @@ def test_wander_at_half_the_rate_is_named():
     assert "wander" in result["verdict_reason"].item()
 
 
+def test_a_wrong_unit_or_a_window_short_of_the_t_wave_is_not_negative():
+    recording = sock(200, leads=4, phases=[1] * 4)
+    in_mv = mapped(recording.assign(signal=recording["signal"] / 1000))
+    early = mapped(recording, window_ms=(101, 140))
+    assert (in_mv["verdict"], early["verdict"]) == ("indeterminate", "indeterminate")
+    assert "check the unit" in in_mv["verdict_reason"].item()
+    assert "beyond window_ms" in early["verdict_reason"].item()
+
+
 def test_a_stored_matrix_gives_the_same_map():
     beats = cut(sock(100, leads=4))
     assert assess(beats.chunk(beat=10), Electrogram()).identical(assess(beats, Electrogram()))

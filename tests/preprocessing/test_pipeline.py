@@ -168,6 +168,13 @@ def test_a_rate_that_hides_every_second_beat_is_a_warning():
     assert run(signal, fs=500).attrs["warnings"] == []
 
 
+def test_options_of_the_other_mode_are_a_warning():
+    beats = run(ecg(steady(75, 10)), electrogram={"coordinates_file": "sock.pts"})
+    assert beats.attrs["warnings"] == ["Not used, since preprocess.mode is ecg: electrogram."]
+    beats = run(ecg(steady(75, 10)), mode="electrogram", lowpass_hz=40, mains_hz=[50])
+    assert beats.attrs["warnings"][0].endswith("is electrogram: lowpass_hz.")
+
+
 def test_supplied_beats_are_used_with_their_types():
     beat_s = steady(75, 30)
     symbols = np.where(np.arange(30) == 9, "A", "L")
@@ -198,7 +205,6 @@ def test_faults_name_their_cause():
         {"detector": "pan_tompkins", "alignment": "none"},
         {"alignment": "none"},
         {"alignment": "st_t"},
-        {"alignment": "st_t", "st_t_shift_ms": 1},
         *({"baseline": kind} for kind in ("linear", "block", "median", "mean", "none")),
         {"baseline": "median", "baseline_window_ms": 3000},
         {"baseline_knots": 1},

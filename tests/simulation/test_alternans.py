@@ -34,6 +34,12 @@ def test_even_minus_odd_peaks_at_the_stated_amplitude_and_spares_the_qrs(shape):
     assert np.abs(difference[:, :300]).max() < 1e-3
 
 
+def test_the_truth_has_the_sign_of_a_shape_that_points_down():
+    peaks, recording = added_peaks({"amplitude_uv": 80, "shape": [0, 2, -4, 1, 0]})
+    assert peaks[0] == pytest.approx(-40, abs=0.1)
+    assert truth.table(recording).alternans_uv_V5[0] == -80
+
+
 def test_span_and_lead_weights_are_kept():
     alternans = {"amplitude_uv": 40, "span_ms": (100, 200), "lead_weights": [1, -4, 0]}
     recording = simulate(Simulation(duration_s=4, fs=1000, leads=3, alternans=alternans))

@@ -6,7 +6,7 @@ from twa.electrodes import activation
 from twa.electrodes.options import Electrogram
 from twa.electrodes.plan import Plan, cycle_alternates, cycle_length_ms
 from twa.electrodes.survey import KNOT_MS, TEMPLATE_MS, Epoch
-from twa.preprocessing import rhythm
+from twa.preprocessing import empty, rhythm
 from twa.variables import Flag
 
 PLAUSIBLE_UV = (200.0, 100_000.0)
@@ -93,7 +93,7 @@ def warnings_for(
             )
     if not living.any():
         return warnings
-    if (shortened := end_ms[living] < options.window_ms[1] - 0.5).any():
+    if (shortened := _shortened(end_ms[living], options)).any():
         warnings.append(
             f"The T-wave window would reach the next beat, and was shortened in {shortened.sum()} "
             f"electrodes, to end as early as {end_ms[living].min():.0f} ms after activation."
@@ -102,18 +102,27 @@ def warnings_for(
         warnings.append(
             "Stimuli fall inside the T-wave window, as in atrial pacing; they are cut out."
         )
+    if cycle_alternates(small["rr_ms"]):
+        warnings.append("The cycle length alternates, which by itself makes the T wave alternate.")
+    return warnings
+
+
+def doubts(small: dict[str, np.ndarray], options: Electrogram) -> list[str]:
+    """Signs of a wrong unit or window, under which finding no alternans proves nothing."""
+    living, warnings = np.isfinite(small["window_end_ms"]), []
+    if not living.any():
+        return []
     template, time_ms = small["template"][living], small["template_time"]
     later = time_ms >= options.window_ms[0]
     if later.any():
         t_waves = template[:, later] - template[:, later][:, :1]
         peak_ms = np.median(time_ms[later][np.abs(t_waves).argmax(axis=1)])
+        shortened = _shortened(small["window_end_ms"][living], options)
         if peak_ms > options.window_ms[1] and not shortened.any():
             warnings.append(
                 f"The T waves peak {peak_ms:.0f} ms after activation, beyond window_ms."
             )
-    if cycle_alternates(small["rr_ms"]):
-        warnings.append("The cycle length alternates, which by itself makes the T wave alternate.")
-    size_uv = np.median(np.ptp(small["template"][living], axis=1))
+    size_uv = np.median(np.ptp(template, axis=1))
     if not PLAUSIBLE_UV[0] <= size_uv <= PLAUSIBLE_UV[1]:
         warnings.append(
             f"The median electrogram measures {size_uv / 1000:.3g} mV, which is implausible: "
@@ -122,23 +131,17 @@ def warnings_for(
     return warnings
 
 
+def _shortened(end_ms: np.ndarray, options: Electrogram) -> np.ndarray:
+    return end_ms < options.window_ms[1] - 0.5
+
+
 def no_beats(
     leads: int, found_s: np.ndarray, options: Electrogram, fs: float
 ) -> dict[str, np.ndarray]:
     """Every variable but `slow`, for a matrix with no beats."""
     axes = _axes(options, fs, options.window_ms[1])
     return {
-        **axes,
-        "template_time": TEMPLATE_MS,
-        "template": np.full((leads, len(TEMPLATE_MS)), np.nan),
-        "st_t": np.empty((leads, 0, len(axes["time"]))),
-        "qrs": np.empty((leads, 0, len(axes["qrs_time"]))),
-        "knot_uv": np.empty((leads, 0, 2)),
-        "knot_ms": np.empty((0, 2)),
-        "detected_s": found_s,
-        "detected_symbol": np.full(len(found_s), "Q", object),
+        **empty.no_beats(leads, found_s, axes["time"], axes["qrs_time"], TEMPLATE_MS),
         "polarity": np.full(leads, "", object),
         **dict.fromkeys(["activation_ms", "window_end_ms"], np.full(leads, np.nan)),
-        **dict.fromkeys(["beat_s", "rr_ms", "stretch"], np.empty(0)),
-        **dict.fromkeys(["flag", "excluded"], np.empty((leads, 0))),
     }

@@ -131,6 +131,9 @@ def _verdict(
     verdict["verdict_detection_limit_uv"] = limit_uv
     if alternating:
         return verdict | _positive(result, alternating, len(found), options)
+    if doubts := beats.attrs.get("doubts"):
+        doubted = {"verdict_reason": doubts[0].rstrip("."), "verdict_detection_limit_uv": np.nan}
+        return verdict | doubted | {"verdict": "indeterminate"}
     if (artefacts := int((result["reason"].values == _EXPLAINED).sum())) > len(found) / 10:
         reason = f"in {artefacts} of {len(found)} electrodes {_EXPLAINED}"
         return verdict | {"verdict": "indeterminate", "verdict_reason": reason}

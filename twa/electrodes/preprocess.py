@@ -17,7 +17,7 @@ from twa.electrodes.variables import ELECTRODES, INPUTS
 from twa.errors import RecordingError
 from twa.preprocessing import quality, slow
 from twa.preprocessing.options import Preprocessing
-from twa.variables import BEATS, Excluded, Persist, assemble, in_memory
+from twa.variables import BEATS, Persist, assemble, in_memory
 
 LOWEST_FS_HZ = 200.0
 
@@ -37,10 +37,8 @@ def preprocess(
     source = Source(signal, fs, stimulus_s, options.mains_hz, own.lowpass_hz)
     large: dict[str, Any] = {}
     large["slow"], slow_fs = slow.decimate(signal, fs, max(10.0, 6e6 / (len(leads) * fs)))
-    small, warnings = (
-        description.no_beats(len(leads), found_s, own, fs),
-        ["No heartbeats were found."],
-    )
+    small = description.no_beats(len(leads), found_s, own, fs)
+    warnings = ["No usable heartbeats were found."]
     if len(found_s) > 2:
         beats = planning.beat_series(found_s, options)
         spans, epochs = planning.survey_epochs(source, beats, search_ms)
@@ -58,11 +56,13 @@ def preprocess(
         limit = options.max_bad_fraction if options.exclusions else None
         excluded = quality.exclusions(stored["flag"].to_numpy(), limit)
         if options.exclusions:
-            named = planning.odd_rhythm(beats)[kept]
-            excluded = np.where((named > 0) & (excluded != Excluded.NO_SIGNAL), named, excluded)
+            excluded = quality.with_rhythm(excluded, planning.odd_rhythm(beats)[kept])
         small["excluded"] = excluded
+    doubts = description.doubts(small, own)
+    warnings = [*options.without_effect(), *warnings, *doubts]
     attrs = recording.attrs | {
         "warnings": [*recording.attrs.get("warnings", []), *warnings],
+        "doubts": doubts,
         "duration_s": signal.shape[1] / fs,
         "mode": "electrogram",
         "slow_fs": slow_fs,

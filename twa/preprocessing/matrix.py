@@ -17,6 +17,7 @@ from twa.variables import Flag
 # The reach of the noise threshold, the baseline, substitution and the row filter together.
 _HALO_BEATS = 128
 _TEMPLATE_BEATS = 128
+_ST_T_SHIFT_MS = 30.0
 
 
 class Plan(NamedTuple):
@@ -82,7 +83,7 @@ class _Block:
         rate_hz = excerpts.matrix_rate_hz(self.fs, options)
         n_qrs = self.axes.qrs_time_ms.size
         # ST-T alignment needs spare columns on both sides to move the window over.
-        spare = int(options.st_t_shift_ms * rate_hz / 1000) if options.alignment == "st_t" else 0
+        spare = int(_ST_T_SHIFT_MS * rate_hz / 1000) if options.alignment == "st_t" else 0
         columns_ms = np.arange(-spare, self.axes.time_ms.size + spare) * 1000 / rate_hz
         st_t_ms = layout.start_ms[:, None] + layout.scale[:, None] * columns_ms
         qrs_ms = np.broadcast_to(self.axes.qrs_time_ms, (plan.beat_s.size, n_qrs))

@@ -8,6 +8,10 @@ from twa.electrodes.options import Electrogram
 from twa.options import Options
 
 CyclesPerBeat = Annotated[float, Field(ge=0, le=0.4)]
+_FOR_ELECTROGRAMS = (
+    *("mode", "electrogram", "mains_hz", "flags", "premature_fraction", "bad_beats"),
+    *("exclusions", "max_bad_fraction"),
+)
 
 
 class Preprocessing(Options):
@@ -33,10 +37,8 @@ class Preprocessing(Options):
     and `multilead` otherwise."""
 
     alignment: Literal["qrs", "st_t", "none"] = "qrs"
-    """Align each beat to a QRS template; then also each ST-T segment to the median one; or not."""
-
-    st_t_shift_ms: float = Field(30.0, gt=0, le=100)
-    """Farthest that `st_t` alignment moves a segment, either way."""
+    """Align each beat to a QRS template; then also each ST-T segment to the median one, within
+    30 ms; or not."""
 
     baseline: Literal["spline", "linear", "block", "median", "mean", "none"] = "spline"
     """A spline or straight lines through isoelectric knots; each beat's own PQ level; a
@@ -87,6 +89,15 @@ class Preprocessing(Options):
 
     electrogram: Electrogram = Field(default_factory=Electrogram)
     """Settings of electrogram mode."""
+
+    def without_effect(self) -> list[str]:
+        """A warning, if options were changed that belong to the other mode."""
+        default, ecg = Preprocessing(), self.mode == "ecg"
+        others = ["electrogram"] if ecg else [n for n, _ in self if n not in _FOR_ELECTROGRAMS]
+        changed = [name for name in others if getattr(self, name) != getattr(default, name)]
+        if not changed:
+            return []
+        return [f"Not used, since preprocess.mode is {self.mode}: {', '.join(changed)}."]
 
     @model_validator(mode="after")
     def _bands_are_ordered(self) -> Self:

@@ -10,20 +10,19 @@ import numpy as np
 import xarray as xr
 
 from twa.errors import RecordingError
-from twa.preprocessing import detection, matrix, quality, rhythm, slow, waves
+from twa.preprocessing import detection, empty, matrix, quality, rhythm, slow, waves
 from twa.preprocessing.excerpt import matrix_rate_hz
 from twa.preprocessing.layout import Axes, Layout, lay_out
 from twa.preprocessing.options import Preprocessing
 from twa.preprocessing.survey import Epoch, Survey, survey
+from twa.recordings.annotations import NORMAL_SYMBOLS
+from twa.recordings.limits import MIN_FS
 from twa.variables import BEATS, Excluded, Flag, Persist, assemble, in_memory
 
 BLOCK_VALUES = 6_000_000
 """Samples, over all leads, that one task reads. The results do not depend on it."""
 
-LOWEST_FS_HZ = 50.0
 PLAUSIBLE_QRS_UV = (100.0, 15000.0)
-# WFDB symbols of beats that are conducted or paced the same way every time.
-_NORMAL_SYMBOLS = ["N", "L", "R", "B", "/"]
 
 
 def preprocess(
@@ -36,10 +35,10 @@ def preprocess(
         return preprocess_electrograms(recording, options, persist)
 
     signal, fs = recording["signal"].variable, float(recording.attrs["fs"])
-    if fs < LOWEST_FS_HZ:
+    if fs < MIN_FS:
         raise RecordingError(
             f"{recording.attrs.get('record', 'The recording')} is sampled at {fs:g} Hz, and an "
-            f"ECG needs at least {LOWEST_FS_HZ:g} Hz. Check the stated rate."
+            f"ECG needs at least {MIN_FS} Hz. Check the stated rate."
         )
     block_s = float(np.clip(BLOCK_VALUES / (signal.shape[0] * fs), 60, 3600))
     block_beats = 128 * max(2, round(block_s / 128))
@@ -47,14 +46,16 @@ def preprocess(
 
     slow_signal, slow_fs = slow.decimate(signal, fs, block_s)
     attrs: dict[str, Any] = recording.attrs | {
-        "warnings": list(recording.attrs.get("warnings", [])),
+        "warnings": [*recording.attrs.get("warnings", []), *options.without_effect()],
         "duration_s": signal.shape[1] / fs,
         "mode": "ecg",
         "baseline": options.baseline,
         "slow_fs": slow_fs,
     }
     rate_hz = matrix_rate_hz(fs, options)
-    small = {"lead": recording["lead"].to_numpy()} | _no_beats(len(signal), rate_hz, found_s)
+    usual_axes = np.arange(80, 380, 1000 / rate_hz), np.arange(-108, 72, 1000 / rate_hz)
+    small = empty.no_beats(len(signal), found_s, *usual_axes, waves.TEMPLATE_MS)
+    small["lead"] = recording["lead"].to_numpy()
 
     def without_beats() -> xr.Dataset:
         attrs["warnings"].append("No usable heartbeats were found.")
@@ -87,8 +88,7 @@ def preprocess(
 
     limit = options.max_bad_fraction if options.exclusions else None
     excluded = quality.exclusions(stored["flag"].to_numpy() if flag is None else flag, limit)
-    named = (odd_rhythm[whole] > 0) & (excluded != Excluded.NO_SIGNAL)
-    small["excluded"] = np.where(named, odd_rhythm[whole], excluded)[:, plan.kept[whole]]
+    small["excluded"] = quality.with_rhythm(excluded, odd_rhythm[whole])[:, plan.kept[whole]]
     small |= _by_beat(series, plan, axes) | _template(seen.epochs, layout)
     return _joined(small, stored, attrs)
 
@@ -130,11 +130,9 @@ def _type_beats(
     """The repaired series, each detection's symbol, and each beat's excluded rhythm, if any."""
     rr_s = rhythm.intervals_s(seen.beat_s, gaps_s)
     early = rhythm.premature(rr_s, options.premature_fraction)
-    symbols = np.where(seen.odd, np.where(early, "V", "Q"), np.where(early, "S", "N")).astype(
-        object
-    )
+    symbols = np.array(["N", "S", "Q", "V"], object)[2 * seen.odd + early]
     if supplied is not None:
-        symbols = np.where(np.isin(supplied, _NORMAL_SYMBOLS), symbols, supplied)
+        symbols = np.where(np.isin(supplied, NORMAL_SYMBOLS), symbols, supplied)
     ectopic = symbols != "N"
     if options.flags:
         series = rhythm.repair(seen.beat_s, ectopic, seen.odd, gaps_s)
@@ -231,22 +229,3 @@ def _holds_two_beats(epoch: Epoch) -> bool:
         for lag_ms in (0, epoch.rr_ms / 2)
     )
     return bool(np.nansum((first - second) ** 2) < 0.4 * np.nansum(first**2))
-
-
-def _no_beats(leads: int, rate_hz: float, found_s: np.ndarray) -> dict[str, np.ndarray]:
-    """Every variable but `slow`, for a matrix with no beats."""
-    time, qrs_time = np.arange(80, 380, 1000 / rate_hz), np.arange(-108, 72, 1000 / rate_hz)
-    return {
-        "time": time,
-        "qrs_time": qrs_time,
-        "template_time": waves.TEMPLATE_MS,
-        "template": np.full((leads, waves.TEMPLATE_MS.size), np.nan),
-        "st_t": np.empty((leads, 0, time.size)),
-        "qrs": np.empty((leads, 0, qrs_time.size)),
-        "knot_uv": np.empty((leads, 0, 2)),
-        "knot_ms": np.empty((0, 2)),
-        "detected_s": found_s,
-        "detected_symbol": np.full(found_s.size, "Q", object),
-        **dict.fromkeys(["beat_s", "rr_ms", "stretch"], np.empty(0)),
-        **dict.fromkeys(["flag", "excluded"], np.empty((leads, 0))),
-    }

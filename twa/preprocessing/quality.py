@@ -63,3 +63,8 @@ def exclusions(flag: np.ndarray, max_bad_fraction: float | None) -> np.ndarray:
             out[series.long_runs(bad, 6)] = Excluded.BAD_BEATS
         out[series.long_runs(flags & Flag.NO_SIGNAL > 0, 2)] = Excluded.NO_SIGNAL
     return excluded
+
+
+def with_rhythm(excluded: np.ndarray, odd_rhythm: np.ndarray) -> np.ndarray:
+    """`excluded` (lead, beat) with each beat's excluded rhythm, in the leads that have a signal."""
+    return np.where((odd_rhythm > 0) & (excluded != Excluded.NO_SIGNAL), odd_rhythm, excluded)

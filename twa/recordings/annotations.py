@@ -1,4 +1,8 @@
-"""WFDB annotation files, in the MIT format of annot(5)."""
+"""WFDB annotation files, in the MIT format of annot(5).
+
+The wfdb package reads any bytes as annotations, a text file too. It cannot write a file without
+beats, or one whose name holds a space or a dot.
+"""
 
 import re
 from collections.abc import Sequence
@@ -11,6 +15,8 @@ from twa.recordings.limits import MAX_LOADED_BYTES
 
 BEAT_CODES = dict(zip("NLRaVFJASEj/Q", range(1, 14), strict=True))
 BEAT_CODES |= {"B": 25, "?": 30, "!": 31, "e": 34, "n": 35, "f": 38, "r": 41}
+NORMAL_SYMBOLS = ["N", "L", "R", "B", "/"]
+"""Beats that are conducted or paced the same way every time, and so can alternate."""
 _NOTE, _SKIP, _AUX = 22, 59, 63
 _RESOLUTION = "## time resolution: "
 
@@ -50,7 +56,7 @@ def decode_beats(path: Path, fs: float, warnings: list[str]) -> tuple[np.ndarray
 
 
 def encode_beats(times_s: Sequence[float] | np.ndarray, symbols: Sequence[str], fs: float) -> bytes:
-    """An annotation file that states its rate. Unlike the wfdb package's, it may be empty."""
+    """An annotation file that states its rate."""
     note = f"{_RESOLUTION}{fs:.12g}".encode()
     words = [_NOTE << 10, _AUX << 10 | len(note)]
     words += np.frombuffer(note + bytes(len(note) % 2), "<u2").tolist()

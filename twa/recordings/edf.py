@@ -1,7 +1,7 @@
 """Read EDF, EDF+ and BDF in pieces.
 
-edfio serves the tests as the reference; it loads BDF whole and does not tell where the gaps of
-EDF+D lie. The fields that identify the patient are never decoded, and no message quotes a
+edfio serves the tests as the reference; it loads BDF whole and joins the records of EDF+D
+across their gaps. The fields that identify the patient are never decoded, and no message quotes a
 header field, since in a damaged header a name may have moved into another's place.
 """
 

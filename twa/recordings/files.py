@@ -37,7 +37,7 @@ _SIGNATURES = {
     b"\x93NUMPY": "numpy",
 }
 # Other kinds of file have these endings too, so the first bytes decide.
-_SHARED_ENDINGS = (".ecg", ".rec")
+_SHARED_ENDINGS = (".ecg", ".hol", ".rec")
 _PAPERWORK = re.compile(
     r"(?:.*[-_. ])?(?:licen[cs]e|readme|copying|changelog)(?:[-_. ].*)?"
     r"|records|annotators|notes?|requirements|(?:sha\d+|md5)sums",

@@ -1,6 +1,8 @@
 """Read Holter files in the ISHNE 1.0 format.
 
 Only the numbers that describe the signal are taken from the header, never the patient's fields.
+The offsets and lead codes agree with those of EDFbrowser and ishneholterlib. The latter is not
+used because it loads a whole recording.
 """
 
 import struct

@@ -1,7 +1,7 @@
 """Parse a WFDB header, as header(5) of the WFDB Applications Guide defines it.
 
-The wfdb package drops what is not ASCII from a header, which turns µV into V, and takes
-brackets in a path for a pattern. It is also too slow to import where files are only listed.
+The wfdb package drops what is not ASCII from a header, which turns µV into V. It is also too slow
+to import where files are only listed.
 """
 
 import math

@@ -1,7 +1,8 @@
 """Read WFDB records in pieces, in the sample formats of signal(5).
 
 The tests compare every format with the wfdb package. Unlike it, this reads a truncated file as
-far as it goes, and gets format 8 right when a piece does not begin at the first sample.
+far as it goes, reads a piece where the header states no length, and gets format 8 right when a
+piece does not begin at the first sample.
 """
 
 import itertools

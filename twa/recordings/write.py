@@ -1,4 +1,4 @@
-"""Write recordings and beats as WFDB files."""
+"""Write recordings and beats as WFDB files. The wfdb package needs a whole signal in memory."""
 
 import math
 from collections.abc import Iterator, Sequence

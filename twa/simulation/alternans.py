@@ -7,10 +7,11 @@ import numpy as np
 import xarray as xr
 
 from twa.errors import ConfigError
+from twa.recordings.annotations import NORMAL_SYMBOLS
 from twa.simulation.layers import Projected, Pulses, gaussian, hann, overlay
 from twa.simulation.options import Alternans
 from twa.simulation.t_waves import TWaves, measure_t_waves
-from twa.simulation.truth import NORMAL_SYMBOLS, with_truth
+from twa.simulation.truth import with_truth
 
 
 def _biphasic(position: np.ndarray) -> np.ndarray:
@@ -78,6 +79,7 @@ def add_alternans(
     if not by_beat_uv.any():
         raise ConfigError("alternans: no normal beat of the recording falls in the pattern.")
 
+    peak_sign = 1.0
     if isinstance(options.shape, str):
         wave, begin, end = SHAPES[options.shape]
     else:
@@ -85,6 +87,7 @@ def add_alternans(
 
         # This interpolant never overshoots, so the peak is still the largest of the values.
         values = np.divide(options.shape, np.abs(options.shape).max())
+        peak_sign = values[np.abs(values).argmax()]
         wave, begin, end = PchipInterpolator(np.linspace(0, 1, values.size), values), -1, 1
     if options.span_ms and options.lead_weights:
         weights, delay_s = np.array(options.lead_weights), None
@@ -104,4 +107,4 @@ def add_alternans(
     delays = [0.0] if delay_s is None else delay_s
     trains = [Pulses(wave, start_s + delay, width_s, height_uv, fs) for delay in delays]
     layer = Projected(trains, weights[:, None] if delay_s is None else np.diag(weights))
-    return with_truth(overlay(recording, layer), beat_s, symbol, weights, by_beat_uv)
+    return with_truth(overlay(recording, layer), beat_s, symbol, peak_sign * weights, by_beat_uv)

@@ -7,13 +7,13 @@ import xarray as xr
 
 from twa.errors import ConfigError, RecordingError
 from twa.options import suggest
+from twa.recordings.annotations import NORMAL_SYMBOLS
 from twa.simulation import dipole
 from twa.simulation.layers import blank, overlay
 from twa.simulation.noise import Read
 from twa.simulation.options import Simulation
 from twa.simulation.rhythm import Beats, make_beats
 from twa.simulation.t_waves import HALF_WIDTH, LOOKED_AT_S, MedianBeat, TWaves, median_beat
-from twa.simulation.truth import NORMAL_SYMBOLS
 from twa.variables import Variable, assemble
 
 FIBRILLATORY_UV = 40.0

@@ -6,9 +6,6 @@ import xarray as xr
 
 from twa.variables import RECORDING, Variable, assemble
 
-NORMAL_SYMBOLS = ["N", "L", "R", "/"]
-"""Beats of a steady rhythm, which can alternate: normal, bundle branch block, paced."""
-
 TRUTH = {
     "true_amplitude_uv": Variable("lead annotation", "f4", "uV", "peak of the added even - odd"),
     "true_phase": Variable("lead annotation", "i1", "", "sign of the added even - odd; 0 if none"),
