@@ -33,6 +33,12 @@ def test_notches_take_harmonics_and_aliases(hz, fs):
     assert gain(15, fs, mains_hz=(50, 60)) > 0.998
 
 
+@pytest.mark.parametrize(("hz", "fs"), [(50, 100), (49.95, 100), (60, 120)])
+def test_hum_at_half_the_sampling_rate_goes_too(hz, fs):
+    assert gain(hz, fs, mains_hz=(50, 60)) < 1e-3
+    assert gain(15, fs, mains_hz=(50, 60)) > 0.998
+
+
 @pytest.mark.parametrize("cycles", [0.01, 0.1, 0.3])
 def test_sampling_between_samples(cycles):
     positions = np.random.default_rng(0).uniform(10, 190, (20, 5))

@@ -54,6 +54,12 @@ def test_times_and_short_vectors_are_not_the_signal(tmp_path):
     assert recording.ignored_channels == ["ch1"]
 
 
+def test_channels_laid_end_to_end_are_not_one_lead(tmp_path):
+    variables = {"data": SIGNAL.ravel(), "datastart": [[1], [3601]], "dataend": [[3600], [7200]]}
+    with pytest.raises(RecordingError, match="LabChart"):
+        read(save_mat(tmp_path / "r.mat", variables), STATED)
+
+
 def test_a_unit_beside_a_gain_is_not_trusted(tmp_path):
     path = save_mat(tmp_path / "r.mat", {"x": SIGNAL, "fs": FS, "units": "mV", "gain": 1000})
     with pytest.raises(RecordingError, match="--units"):

@@ -254,6 +254,13 @@ def test_steps_of_one_do_not_tell_the_rate(heading, opened):
     assert_allclose(opened(content, fs=250).signal, SIGNAL, atol=1e-3)
 
 
+def test_minutes_without_their_unit_do_not_pass_for_seconds(opened):
+    content = table("time,II uV,V3 uV\n", "{:.8f},{},{}".format, TIMES_S / 60)
+    with pytest.raises(RecordingError, match="--fs"):
+        opened(content)
+    assert opened(content, fs=FS).fs == opened(content.replace("time", "time (min)")).fs == FS
+
+
 def test_leads_that_look_like_units_or_axes(opened):
     recording = opened(table("X,V\n", "{1},{2}".format), fs=FS, units="uV")
     assert list(recording.lead.values) == ["X", "V"]

@@ -61,6 +61,9 @@ def _design(
     sections = [np.empty((0, 6))]
     for hz in _hum_frequencies(fs, mains_hz, lowpass_hz):
         sections.append(np.concatenate(dsp.iirnotch(hz, hz / NOTCH_WIDTH_HZ, fs))[None])
+    # At exactly half the sampling rate, a notch is a low-pass filter.
+    if any(mains % fs == fs / 2 for mains in mains_hz):
+        sections.append(dsp.butter(2, fs / 2 - NOTCH_WIDTH_HZ, fs=fs, output="sos"))
     if lowpass_hz and lowpass_hz < 0.49 * fs:
         sections.append(dsp.butter(4, lowpass_hz, fs=fs, output="sos"))
     if highpass_hz:

@@ -97,6 +97,10 @@ def from_variables(variables: Mapping[str, Any], options: Reading) -> Contents:
     """`variables` maps dotted names to numeric arrays, or to lists of text."""
     name = _signal_name(variables, options.variable)
     array = variables[name]
+    if name == "data" and math.prod(getattr(variables.get("datastart"), "shape", ())) > 1:
+        raise RecordingError(
+            "LabChart has laid its channels and blocks end to end in `data`; export them as text"
+        )
     is_map = name.endswith("potvals") and len(array.shape) == 2
     matrix = Matrix(array, 1 if is_map else int(np.argmax(array.shape)))
     if matrix.width > MAX_CHANNELS:

@@ -32,6 +32,8 @@ KEPT_BYTES = 2**25
 """The numbers of a file up to this size stay in memory."""
 _HEAD_CHARACTERS = 2**17
 _MIN_HEAD_LINES = 600
+_SURE_FS = 6000
+"""Times without a unit that give this rate or more may be minutes, at 100 Hz or more."""
 
 
 class _Block(NamedTuple):
@@ -239,9 +241,9 @@ def _timing(
 
 
 def _unit_s(clock: Clock, column: Column) -> float | None:
-    """Seconds or milliseconds. The rates that are read span less than the factor between them."""
+    """Seconds or milliseconds, where only one of them gives the rate of an ECG."""
     # Steps of one may be milliseconds, or may only count the rows.
     if math.isclose(clock.step, 1, rel_tol=1e-4) or (column.is_index and column.name):
         return None
-    fits = [s for s in (1.0, 1e-3) if limits.MIN_FS <= clock.rate_hz(s) < limits.MAX_FS]
+    fits = [s for s in (1.0, 1e-3) if limits.MIN_FS <= clock.rate_hz(s) < _SURE_FS]
     return fits[0] if fits else None
