@@ -1,10 +1,9 @@
-"""The figures of docs/methods.md: readings of a clean ECG, false positives on noise, and speed.
+"""The figures of docs/methods.md: readings of a clean ECG, and false positives.
 
 Usage: python benchmarks/methods.py $TWA_TEST_DATA/physionet/ptbdb
 """
 
 import sys
-import time
 from pathlib import Path
 
 import dask
@@ -85,12 +84,6 @@ def main(ptbdb: Path) -> None:
     for name in defaults:
         errors = [run(beats, name)["amplitude_uv"].item() / size - 1 for size, beats in cases]
         print(f"{name}: largest error at 10 to 100 µV, {100 * np.abs(errors).max():.1f} %")
-
-    day = noise(3, 100_000, 75)
-    for name in defaults:
-        start = time.process_time()
-        run(day, name)
-        print(f"{name}: {time.process_time() - start:.1f} CPU s for 3 leads of 100,000 beats")
 
 
 if __name__ == "__main__":

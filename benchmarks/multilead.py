@@ -1,11 +1,15 @@
 """The figures of docs/multilead.md: false positives and sensitivity of combined leads.
 
-Usage: python benchmarks/multilead.py
+Usage: python benchmarks/multilead.py $TWA_TEST_DATA/physionet/ptbdb
 """
+
+import sys
+from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
+import twa
 from twa.methods.analyze import analyze
 from twa.methods.catalogue import resolve
 from twa.reduction.reduce import reduce
@@ -49,7 +53,29 @@ def detected(settings: dict, amplitude_uv: float) -> tuple[float, float]:
     return 100 * found.mean(), 100 * found.any(axis=1).mean()
 
 
+def recovered(beats: xr.Dataset, amplitude_uv: float, scheme: str, seed: int) -> float:
+    """Percent of an added alternans that `llr` reads in the lead where it is largest."""
+    # A mixture of the median beat's own patterns keeps the relations between the leads.
+    template = beats["template"].values
+    patterns = np.linalg.svd(template - template.mean(axis=1, keepdims=True))[0][:, :3]
+    pattern = patterns @ np.random.default_rng(seed).normal(size=3)
+    lead, time_ms = np.abs(pattern).argmax(), beats["time"].values
+    sizes = np.outer(amplitude_uv / 2 * pattern / pattern[lead], (-1.0) ** beats["beat"].values)
+    added = sizes[..., None] * np.exp(-0.5 * ((time_ms - np.median(time_ms)) / 35) ** 2)
+    beats = beats.assign(st_t=beats["st_t"] + added.astype("f4"))
+    result = twa.analyze(beats, "llr", multilead=scheme, decision="threshold")
+    return 100 * result["amplitude"][lead].median().item() / amplitude_uv
+
+
 if __name__ == "__main__":
+    headers = [h for h in sorted(Path(sys.argv[1]).rglob("*.hea")) if "Healthy" in h.read_text()]
+    healthy = [twa.preprocess(twa.read(header).isel(lead=slice(12))) for header in headers]
+    healthy = [beats for beats in healthy if not beats["excluded"].any()]
+    print(f"µV, scheme: lowest, median and highest % read in {len(healthy)} healthy subjects")
+    for uv in (15, 30, 100):
+        for scheme in ("none", "pca", "pica"):
+            shares = [recovered(beats, uv, scheme, seed) for seed, beats in enumerate(healthy)]
+            print(uv, scheme, *np.percentile(shares, [0, 50, 100]).round())
     print("method, rule, scheme: % of leads and of recordings detected at 0 µV; at 8 µV")
     for base, rule in (("sm", "fixed"), ("sm", "surrogate"), ("llr", "fixed")):
         for scheme in ("none", "pca", "pica"):

@@ -26,7 +26,7 @@ def test_each_convention_has_its_own_amplitude():
     assert mma.value_uv == pytest.approx(80, rel=0.02)
     assert index.value_uv == pytest.approx(np.hypot(60, 80) * wave.mean(), rel=0.02)
     assert (spectral.lead, mma.lead) == ("V3", "V3")
-    assert {spectral.outcome, mma.outcome, index.outcome} == {"positive"}
+    assert spectral.outcome == mma.outcome == "positive"
     assert spectral.onset_bpm == pytest.approx(100)
 
 
@@ -48,7 +48,7 @@ RAMP = np.linspace(85, 125, 1600)
         (recording(6, 108), "negative", "clean minute"),
         (recording(11, 110), "positive", "from 110"),
         (recording(30, 120), "indeterminate", "above 110"),
-        (recording(30 * (RAMP > 100), RAMP, 1600), "positive", "from 99"),
+        (recording(30 * (RAMP > 100), RAMP, 1600), "positive", "from 100"),
         (recording(30 * (RAMP > 115), RAMP, 1600), "negative", "clean minute"),
         (recording([[30], [0]], 100), "indeterminate", "V2 does not meet"),
         (recording([[30], [0]], 100, leads=("vx", "vy")), "positive", "from 100"),
@@ -71,6 +71,17 @@ def test_alternans_for_under_a_minute_is_not_sustained():
     assert read(beats, "spectral", valt_uv=1).outcome == "positive"
 
 
+@pytest.mark.parametrize("size_uv", [25, 200])
+@pytest.mark.parametrize("onset_bpm", [95, 107, 113])
+def test_the_onset_is_where_the_alternans_begins_and_not_where_a_window_meets_it(
+    onset_bpm, size_uv
+):
+    rate_bpm = np.linspace(70, 135, 600)
+    reading = read(recording(size_uv * (rate_bpm > onset_bpm), rate_bpm, 600), "spectral")
+    assert reading.onset_bpm == pytest.approx(onset_bpm, abs=1.5)
+    assert (reading.outcome == "positive") == (onset_bpm < 110)
+
+
 def test_the_highest_negative_rate_is_held_for_a_minute():
     reading = read(recording(0, RAMP, 1600), "spectral")
     # The last window is centred 64 beats from the end, and a minute is 122 beats there.
@@ -84,6 +95,42 @@ def test_mma_finds_the_episode_and_passes_over_a_burst_of_noise():
     assert reading.value_uv == pytest.approx(60, abs=3)
     assert 200 < reading.time_s < 265
     assert 600 < read(beats, "mma", mma_noise_uv=1000).time_s < 660
+
+
+def test_mma_reads_a_large_alternans_in_noise_and_is_not_negative_on_what_it_left_out():
+    noise_uv = np.where(np.arange(900) < 200, 3, 50)[:, None]
+    size_uv = 200 * (abs(np.arange(900) - 600) < 50)
+    reading = read(recording(size_uv, 60, 900, noise_uv), "mma")
+    assert reading.outcome == "positive"
+    assert reading.value_uv == pytest.approx(200, rel=0.2)
+    assert read(recording(0, 60, 900, noise_uv), "mma").outcome == "indeterminate"
+    assert read(recording(0, 60, 900, 53 - noise_uv), "mma").outcome == "negative"
+
+
+def test_the_average_index_has_a_class_only_for_a_holter_recording():
+    beats = recording(50, 60)
+    assert read(beats, "average_index").outcome == "indeterminate"
+    beats["beat_s"] = beats["beat_s"] * 200
+    assert read(beats, "average_index").outcome == "positive"
+    assert read(beats, "average_index", average_index_cut_uv=50).outcome == "negative"
+
+
+def test_derived_leads_and_shared_noise_do_not_shrink_the_average_index():
+    beats = recording(0, 60, leads=("I", "II", "III", "aVR", "aVL", "aVF"))
+    measured = recording([[60], [30]], 60, noise_uv=4)["st_t"].values
+    measured += np.random.default_rng(1).normal(0, 10, measured.shape[1:])
+    formulas = np.array([[1, 0], [0, 1], [-1, 1], [-0.5, -0.5], [1, -0.5], [-0.5, 1]])
+    beats["st_t"][:] = np.round(2 * np.tensordot(formulas, measured, 1)) / 2
+    expected = np.linalg.norm(formulas @ [60, 30]) * shape(beats["time"].values).mean()
+    assert read(beats, "average_index").value_uv == pytest.approx(expected, rel=0.05)
+
+
+def test_a_lead_that_comes_and_goes_does_not_cost_the_average_index():
+    excluded = np.zeros((2, 400))
+    excluded[1, np.arange(400) % 100 < 10] = 1
+    beats = recording([[40], [0]], 60, excluded=excluded)
+    expected = 40 * shape(beats["time"].values).mean()
+    assert read(beats, "average_index").value_uv == pytest.approx(expected, rel=0.05)
 
 
 def test_the_average_index_leaves_out_unsteady_segments():
@@ -110,7 +157,6 @@ def test_bands_show_the_rate_at_which_alternans_appears():
         ("spectral", {"ratio": 1000}),
         ("spectral", {"onset_bpm": 90}),
         ("mma", {"mma_cut_uv": 70}),
-        ("average_index", {"average_index_cut_uv": 50}),
     ],
 )
 def test_cut_points_can_be_moved(test, option):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from tests.methods.synthetic import run
+from twa.decision.summary import MAY_BE_CHANCE
 from twa.methods.catalogue import CATALOGUE, resolve
 from twa.preprocessing.options import Preprocessing
 from twa.preprocessing.pipeline import preprocess
@@ -36,7 +37,8 @@ def test_every_method_runs_and_explains_an_empty_figure(data, record, lead, too_
         changes = {"surrogates": 19} if resolve(name).decision.kind == "surrogate" else {}
         result = run(beats, name, **changes).isel(lead=0)
         figures = result[["amplitude_uv", "rms_uv", "max_amplitude_uv"]].to_array()
-        assert np.isfinite(figures).all() == (result["reason"] == ""), name
+        why_empty = result["reason"].item().removeprefix(MAY_BE_CHANCE)
+        assert np.isfinite(figures).all() == (why_empty == ""), name
         skipped |= {name} if result["status"] == "skipped" else set()
     assert skipped == too_short
 

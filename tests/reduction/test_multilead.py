@@ -1,9 +1,12 @@
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import linalg
 
 from tests.methods.synthetic import beat_matrix, run
-from twa.reduction.multilead import fit
+from twa.reduction.blocks import Run, shared_runs
+from twa.reduction.multilead import ROUNDING_UV, fit
 
 PATTERN = np.array([1.0, -0.6, 0.3, 0.0, 0.8, 0.5])
 KINDS = pytest.mark.parametrize("kind", ["pca", "pica"])
@@ -44,6 +47,13 @@ def test_redundant_and_flat_leads_add_no_component(kind):
     np.testing.assert_allclose(np.linalg.norm(weights, axis=1), [1, 1, 0, 0])
     changes = np.diff(series, axis=1).reshape(6, -1)
     np.testing.assert_allclose(mixing @ weights @ changes, changes, atol=1e-3)
+
+
+def test_a_derived_lead_that_was_rounded_draws_no_weight_to_its_rounding():
+    one, two = leads_with(30, noise_uv=10)["st_t"].values[:2]
+    series = np.stack([one, two, np.round(2 * (two - one)) / 2])
+    weights, _ = fit(series, "pica", 1, ROUNDING_UV)
+    assert abs(weights[0] @ [1, -1, 1]) < 0.1
 
 
 @KINDS
@@ -87,6 +97,44 @@ def test_a_missing_lead_is_skipped_and_spoils_no_other():
     result = run(beats, "combined", base="llr", multilead="pca")
     assert list(result["status"]) == ["ok", "ok", "skipped", "ok", "ok", "ok"]
     assert result["amplitude_uv"][0] == pytest.approx(50, abs=2)
+
+
+@pytest.mark.parametrize(
+    ("leads", "lost", "analysed"),
+    [([2], slice(90, 110), [0, 1, 3, 4, 5]), ([1, 2, 3, 4, 5], slice(10), [0, 1, 2, 3, 4, 5])],
+)
+def test_leads_that_come_and_go_do_not_leave_the_window_too_few_beats(leads, lost, analysed):
+    beats = leads_with(50, 1, count=200)
+    beats["excluded"][leads, lost] = 1
+    result = run(beats, "sm", multilead="pica", surrogates=19)
+    assert list(np.flatnonzero(result["status"] == "ok")) == analysed
+    expected = 50 * np.abs(PATTERN[analysed])
+    np.testing.assert_allclose(result["amplitude_uv"][analysed], expected, atol=1.5)
+
+
+def test_a_lead_that_cannot_join_the_others_says_so():
+    beats = leads_with(50, 1, count=250)
+    beats["excluded"][0, :120] = beats["excluded"][1:, 200:] = 1
+    reasons = run(beats, "sm", multilead="pca", surrogates=19)["reason"].values
+    assert reasons[0].startswith("shares no 128 consecutive beats")
+    assert not any(reasons[1:])
+
+
+@given(st.lists(st.sets(st.integers(0, 60), max_size=6), max_size=4), st.integers(1, 20))
+def test_shared_runs_are_long_enough_apart_and_usable_in_each_of_their_leads(cuts, least):
+    bounds = [sorted(each) for each in cuts]
+    own = [
+        Run((lead,), *pair)
+        for lead, each in enumerate(bounds)
+        for pair in zip(each[::2], each[1::2], strict=False)
+    ]
+    shared, end = shared_runs(own, least), 0
+    assert bool(shared) == any(run.stop - run.start >= least for run in own)
+    for leads, start, stop in shared:
+        assert end <= start <= stop - least
+        holders = [run.leads[0] for run in own if run.start <= start and stop <= run.stop]
+        assert list(leads) == holders
+        end = stop
 
 
 def test_surrogates_keep_the_level_where_the_fit_is_worst():

@@ -1,4 +1,4 @@
-"""Options of the clinical readings. The defaults are the published cut points."""
+"""Options of the clinical readings. All limits but mma_noise_uv are published ones."""
 
 from itertools import pairwise
 
@@ -29,7 +29,7 @@ class Clinical(Options):
     """Cut point for the largest 15 s value of the modified moving average."""
 
     mma_noise_uv: float = Field(20.0, gt=0, le=10_000)
-    """The moving average is not read where the beats scatter by more than this (RMS)."""
+    """Where beats scatter by more (RMS), only a moving average far above the scatter is read."""
 
     average_index_cut_uv: float = Field(3.7, gt=0, le=1000)
     """Cut point for the Holter index of average alternans."""

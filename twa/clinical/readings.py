@@ -1,7 +1,7 @@
 """The clinical readings of a recording, each in its own convention and unit of amplitude.
 
 Valt is the RMS over the segment of half the even-odd difference, the moving average reads the
-largest full difference, and the average index the mean difference in one combined lead.
+largest full difference, and the average index the mean difference as a length across the leads.
 """
 
 from itertools import pairwise
@@ -29,6 +29,9 @@ COLUMNS = {
     ],
 }
 _HOLTER_S = 12 * 3600
+_SHORT = "; this recording is much shorter than the Holter recordings it is meant for"
+_LEAST_READ = 0.5
+"""Share of one lead that the moving average has to read for a negative outcome."""
 Row = dict[str, Any]
 
 
@@ -105,12 +108,13 @@ def _telling(trend: pd.DataFrame) -> pd.Series:
     return windows.iloc[len(windows) // 2]
 
 
-def _against(value_uv: float, cut_uv: float, beats: xr.Dataset) -> Row:
-    note = f"cut point {cut_uv:g} µV"
-    if np.ptp(beats["beat_s"].values) < _HOLTER_S:
-        note += "; this recording is much shorter than the Holter recordings it is meant for"
+def _against(value_uv: float, cut_uv: float) -> Row:
     outcome = "positive" if value_uv >= cut_uv else "negative"
-    return {"outcome": outcome, "value_uv": value_uv, "note": note}
+    return {"outcome": outcome, "value_uv": value_uv, "note": f"cut point {cut_uv:g} µV"}
+
+
+def _is_short(beats: xr.Dataset) -> bool:
+    return bool(np.ptp(beats["beat_s"].values) < _HOLTER_S)
 
 
 def _mma(found: Trends, beats: xr.Dataset, options: Clinical) -> Row:
@@ -118,11 +122,15 @@ def _mma(found: Trends, beats: xr.Dataset, options: Clinical) -> Row:
         noisy = f"the noise is above {options.mma_noise_uv:g} µV throughout"
         return _no_window(beats, MMA.least_beats, noisy)
     window = found.mma.loc[found.mma["mma_uv"].idxmax()]
-    row = _place(window, beats) | _against(window["mma_uv"], options.mma_cut_uv, beats)
+    row = _place(window, beats) | _against(window["mma_uv"], options.mma_cut_uv)
+    row["note"] += _SHORT * _is_short(beats)
     # A negative reading says nothing of the stretches that were left out.
-    read = (found.mma["last"] - found.mma["first"] + 1).sum() / beats["flag"].size
-    if read < 0.9:
-        row["note"] += f"; {100 * read:.0f} % of the beats and leads were clean enough"
+    lengths = found.mma["last"] - found.mma["first"] + 1
+    read = np.bincount(found.mma["lead"], lengths, beats.sizes["lead"]) / beats.sizes["beat"]
+    if row["outcome"] == "negative" and read.max() < _LEAST_READ:
+        row["outcome"] = "indeterminate"
+    if read.mean() < 0.9:
+        row["note"] += f"; {100 * read.mean():.0f} % of the beats and leads were clean enough"
     return row
 
 
@@ -130,8 +138,11 @@ def _average_index(found: Trends, beats: xr.Dataset, options: Clinical) -> Row:
     if found.average.empty:
         unsteady = f"no {INDEX_BEATS} beats have a steady heart rate and few enough bad beats"
         return _no_window(beats, INDEX_BEATS, unsteady)
-    row = _against(found.average["index_uv"].mean(), options.average_index_cut_uv, beats)
+    row = _against(found.average["index_uv"].mean(), options.average_index_cut_uv)
     row["note"] = f"segments averaged: {len(found.average)}; {row['note']}"
+    if _is_short(beats):
+        # The cut point is close to what noise gives, which only a long average holds steady.
+        row |= {"outcome": "indeterminate", "note": row["note"] + _SHORT}
     return row | {"lead": "", "heart_rate_bpm": found.average["heart_rate_bpm"].mean()}
 
 

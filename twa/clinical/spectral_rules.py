@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from twa.clinical.options import Clinical
+from twa.clinical.trends import SPECTRAL
 from twa.preprocessing.series import runs
 
 SUSTAINED_S = 60.0
@@ -60,7 +61,11 @@ def classify(
     clean &= weights @ alternans < 2
 
     shown = scored if scored.any() else sustained.sum(axis=0) > 0
-    onset_bpm = min(rate_bpm[runs(shown)[:, 0]], default=np.nan)
+    valt_uv = np.zeros(len(beat_s))
+    counted = np.repeat(trend["valt_uv"].to_numpy(), lengths) * sustained[rows, beats]
+    np.maximum.at(valt_uv, beats, counted)
+    onsets = [start + _lead_in(valt_uv[start:stop]) for start, stop in runs(shown)]
+    onset_bpm = min(rate_bpm[onsets], default=np.nan)
     negative_bpm = _highest_held(np.where(clean, rate_bpm, np.nan), beat_s, needed_s)
     at_rate = _lasting(rate_bpm.round(1) >= options.negative_bpm, beat_s, needed_s)
     if weights.sum() < 2:
@@ -86,6 +91,17 @@ def classify(
     return Outcome(
         outcome, note, onset_bpm, negative_bpm, own, own & scored[centre] & (weights[lead] > 0)
     )
+
+
+def _lead_in(valt_uv: np.ndarray) -> int:
+    """Beats from the centre of the first window that shows an alternans to its onset.
+
+    A large alternans shows as soon as it enters a window. How far it has entered is the ratio of
+    that window's Valt to what a full one reads.
+    """
+    length = SPECTRAL.window_beats
+    filled = valt_uv[0] / valt_uv[:length].max()
+    return int(np.clip(length * (0.5 - filled), 0, len(valt_uv) - 1))
 
 
 def _weight(lead: str) -> int:

@@ -1,6 +1,7 @@
 """The three trends behind the clinical readings, each a table with a row a window.
 
-They are computed block by block, so memory does not grow with the beat matrix.
+They are computed block by block, so memory does not grow with the beat matrix. The moving average's
+noise limits and the steps of the average index have no published source: see docs/clinical.md.
 """
 
 from functools import partial
@@ -14,13 +15,15 @@ from twa.methods import moving_average, spectral
 from twa.methods.catalogue.martinez2005 import MovingAverage, Periodogram
 from twa.methods.kernel import demodulated, differences, window_starts
 from twa.reduction import multilead
-from twa.reduction.blocks import Block, Grid, Run, find_runs, whole_epochs
+from twa.reduction.blocks import Block, Grid, Run, find_runs, shared_runs, whole_epochs
 from twa.reduction.linear import decimation
 
 SPECTRAL = Periodogram(window_beats=128, step_beats=8)
 MMA = MovingAverage(update=1 / 8)
 MMA_INTERVAL_S = 15.0
 MMA_NOISE_BEATS = 32
+MMA_CLEAR_RATIO = 3.0
+"""A day of noise alone takes the moving average to about twice the scatter of the beats."""
 INDEX_BEATS = 128
 INDEX_LOWPASS_HZ = 15.0
 INDEX_RATE_RANGE_BPM = 20.0
@@ -43,9 +46,9 @@ class Trends(NamedTuple):
     spectral: pd.DataFrame
     """Windows of 128 beats with under 10 % bad ones. `first` to `last` are the beats nearest."""
     mma: pd.DataFrame
-    """The largest value of each 15 s among the beats that are quiet enough."""
+    """The largest value of each 15 s among the beats that are quiet, or far above their noise."""
     average: pd.DataFrame
-    """The mean alternans of steady segments of 128 beats, in the first periodic component."""
+    """The mean alternans of steady segments of 128 beats, as a length across the leads."""
 
 
 def trends(beats: xr.Dataset, mma_noise_uv: float) -> Trends:
@@ -54,7 +57,8 @@ def trends(beats: xr.Dataset, mma_noise_uv: float) -> Trends:
     smooth = round(2 * INDEX_LOWPASS_HZ * np.ptp(time_ms) / 1000)
     arrays = {"st_t": beats["st_t"].data, "flag": beats["flag"].values}
     # One pass over the matrix: the runs of several leads are those of the average index.
-    runs = [*find_runs(beats), *(_Together(*run) for run in find_runs(beats, together=True))]
+    runs = find_runs(beats)
+    runs += [_Together(*run) for run in shared_runs(runs, INDEX_BEATS)]
     task = partial(
         _block,
         beats["beat_s"].values,
@@ -165,7 +169,8 @@ def _largest_mma(
     span = MMA_NOISE_BEATS - 2
     starts = np.maximum(beats - MMA_NOISE_BEATS, 0)
     noise = np.sqrt(np.maximum(_share(scatter, starts, span), 0))
-    size = np.where((noise <= noise_limit_uv) & ~bad, size, -1)
+    readable = (noise <= noise_limit_uv) | (size >= MMA_CLEAR_RATIO * noise)
+    size = np.where(readable & ~bad, size, -1)
     peaks = np.lexsort((size, number))[ends - 1]
     rows = np.column_stack([begins, ends - 1, peaks, size[peaks], noise[peaks]])
     rows[:, :3] += first
@@ -178,7 +183,8 @@ def _average(
     starts = np.arange(run.start, run.stop - INDEX_BEATS + 1, INDEX_BEATS // 2)
     starts = starts[(starts >= own.start) & (starts < own.stop)]
     members = starts[:, None] - first + np.arange(INDEX_BEATS)
-    spoilt = bad.sum(axis=0) > 0
+    # An ectopic beat is bad in every lead; one noisy lead must not cost the segment.
+    spoilt = bad.mean(axis=0) >= 0.5
     # The interval after an ectopic beat says as little about the heart rate as its own.
     rate = np.where(
         spoilt | np.r_[False, spoilt[:-1]], np.nan, 60_000 / rr_ms[first:][: len(spoilt)]
@@ -191,8 +197,10 @@ def _average(
     if not steady.any():
         return []
     starts, segments = starts[steady], series[:, members[steady]].swapaxes(0, 1)
-    weights, _ = multilead.fit(segments, "pica", 1)
+    weights, mixing = multilead.fit(segments, "pica", 1, multilead.ROUNDING_UV)
     component = np.einsum("wl,wlbp->wbp", weights[:, 0], segments)
     waveform = 2 * np.median(demodulated(differences(component)), axis=1)
     places = starts[:, None] + [0, INDEX_BEATS - 1, INDEX_BEATS // 2]
-    return [np.column_stack([places, np.abs(waveform.mean(axis=1))])]
+    # The component gives up size to cancel noise. Projected back, it has that of the leads again.
+    size = np.abs(waveform.mean(axis=1)) * np.linalg.norm(mixing[..., 0], axis=1)
+    return [np.column_stack([places, size])]

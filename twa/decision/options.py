@@ -31,10 +31,16 @@ class Decision(Options):
     """A smaller alternans is never detected, so that rounding in a noiseless signal is not."""
 
     @property
+    def has_level(self) -> bool:
+        """Whether chance episodes are as rare in a long lead as in a short one."""
+        return self.kind == "surrogate" and self.scope == "lead"
+
+    @property
     def durations_beats(self) -> list[int]:
         """For how long the statistic may stay above a threshold; each duration has its own."""
-        joint = self.kind == "surrogate" and self.scope == "lead"
-        longer = [beats for beats in _LONGER_BEATS if joint and beats >= 2 * self.min_beats]
+        longer = [
+            beats for beats in _LONGER_BEATS if self.has_level and beats >= 2 * self.min_beats
+        ]
         return [self.min_beats, *longer]
 
     @property
@@ -46,7 +52,7 @@ class Decision(Options):
     def _can_decide(self) -> Self:
         if self.kind == "threshold" and self.threshold is None:
             raise ValueError("decision: threshold needs a number for threshold.")
-        if self.kind == "surrogate" and self.scope == "lead" and self.tolerated < 0:
+        if self.has_level and self.tolerated < 0:
             raise ValueError(
                 f"{self.surrogates} surrogates cannot resolve percentile {self.percentile:g}: "
                 "raise surrogates or lower percentile."

@@ -8,6 +8,9 @@ import xarray as xr
 from twa.decision.episodes import episode_bounds
 from twa.variables import EXCLUSION_REASONS, RESULT, Excluded, assemble
 
+MAY_BE_CHANCE = "no episode is clearly beyond chance, so this may be noise"
+"""How the `reason` of such a lead begins."""
+
 _ONSET_BEATS = 8
 """Beats on either side of an episode's first one that give the heart rate at its onset."""
 
@@ -15,11 +18,20 @@ _BY_BEAT = ("valid", "alternating", "statistic", "amplitude", "rms", "noise")
 _BY_LEAD = ("amplitude_uv", "rms_uv", "max_amplitude_uv", "noise_uv", "max_statistic")
 
 
-def summarize(by_beat: xr.Dataset, beats: xr.Dataset, reasons: Sequence[str]) -> xr.Dataset:
+def summarize(
+    by_beat: xr.Dataset,
+    beats: xr.Dataset,
+    reasons: Sequence[str],
+    cores: np.ndarray | None = None,
+    clear: np.ndarray | None = None,
+) -> xr.Dataset:
     """`by_beat` with the by-lead and by-episode variables of a result added.
 
     `by_beat` holds `valid`, `alternating`, `statistic`, `amplitude`, `rms` and `noise`. A lead with
     no valid beat is skipped. `reasons` says for each lead why, or why a value is missing.
+
+    `cores` and `clear` are masks from `twa.decision.counting`. An episode's amplitude is that of
+    its core, and a lead with clear episodes takes its amplitude from those alone.
     """
     stretch, beat_s, rr_ms = (beats[name].values for name in ("stretch", "beat_s", "rr_ms"))
     leads = beats["lead"].values
@@ -29,11 +41,13 @@ def summarize(by_beat: xr.Dataset, beats: xr.Dataset, reasons: Sequence[str]) ->
         row = by_beat[list(_BY_BEAT)].isel(lead=index).compute()
         valid, alternating, statistic, amplitude, rms, noise = (row[n].values for n in _BY_BEAT)
         alternating = alternating & valid
+        core = alternating if cores is None else alternating & cores[index]
+        counted = core & clear[index] if clear is not None and clear[index].any() else core
         figures = (
             "ok" if valid.any() else "skipped",
             alternating.any(),
-            _in_episodes(amplitude[valid], alternating[valid]),
-            _in_episodes(rms[valid], alternating[valid]),
+            _in_episodes(amplitude[valid], counted[valid]),
+            _in_episodes(rms[valid], counted[valid]),
             _largest(amplitude[valid]),
             _median(noise[valid]),
             _largest(statistic[valid]),
@@ -47,7 +61,7 @@ def summarize(by_beat: xr.Dataset, beats: xr.Dataset, reasons: Sequence[str]) ->
                 "start_s": beat_s[start],
                 "end_s": beat_s[stop - 1],
                 "beats": stop - start,
-                "amplitude_uv": _median(amplitude[start:stop]),
+                "amplitude_uv": _median(amplitude[start:stop][core[start:stop]]),
                 "heart_rate_bpm": 60_000 / onset_ms,
             }
             for name, value in episode.items():

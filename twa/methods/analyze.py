@@ -6,12 +6,13 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from twa.decision.summary import shortage, summarize
+from twa.decision import counting
+from twa.decision.summary import MAY_BE_CHANCE, shortage, summarize
 from twa.methods.catalogue import Method
 from twa.methods.decide import Key, decide, shuffled, surrogate_thresholds
 from twa.methods.kernel import load
 from twa.methods.measure import COLUMNS, measure
-from twa.reduction.blocks import EPOCH_BEATS, Grid, Run, find_runs
+from twa.reduction.blocks import EPOCH_BEATS, Grid, Run, find_runs, shared_runs
 from twa.reduction.options import LINEAR
 from twa.variables import RESULT, Persist, assemble, in_memory
 
@@ -26,8 +27,8 @@ def analyze(
     method = _at_heart_rate(method, beats["rr_ms"].values)
     entry, kind, decision = method.entry, method.reduction.kind, method.decision
     together = method.reduction.multilead != "none"
-    every_run = find_runs(beats, together)
-    runs = [run for run in every_run if run.stop - run.start >= _least_beats(method)]
+    own, least = find_runs(beats), _least_beats(method)
+    runs = shared_runs(own, least) if together else [r for r in own if r.stop - r.start >= least]
     series = reduced["series"].data
     if entry.prepare and runs:
         series = load(entry.prepare)(beats, method.parameters)
@@ -69,7 +70,14 @@ def analyze(
     small |= {name: np.full(statistic.shape, np.nan, "f4") for name in hidden}
     small["time"] = beats["time"].values
     result = result.drop_vars("size", errors="ignore").assign(assemble(RESULT, small, {}).variables)
-    result = summarize(result, beats, _reasons(method, beats, every_run, hidden))
+    reasons = _reasons(method, beats, own, small["valid"], hidden)
+    episodes = counting.episodes(runs, small["alternating"])
+    cores, clear = counting.cores(episodes, statistic.shape, method.parameters.least_beats), None
+    if not decision.has_level:
+        clear = counting.beyond_chance(episodes, small["valid"], grid, series)
+        for lead in np.flatnonzero(cores.any(axis=1) & ~clear.any(axis=1)):
+            reasons[lead] = "; ".join(filter(None, [MAY_BE_CHANCE, reasons[lead]]))
+    result = summarize(result, beats, reasons, cores, clear)
     result.attrs = {**beats.attrs, "method": method.name}
     return load(entry.finish)(result, beats, method.parameters) if entry.finish else result
 
@@ -93,10 +101,13 @@ def _halo(method: Method) -> int:
     return window + parameters.memory_beats + longest + 2 * EPOCH_BEATS
 
 
-def _reasons(method: Method, beats: xr.Dataset, runs: list[Run], hidden: list[str]) -> list[str]:
+def _reasons(
+    method: Method, beats: xr.Dataset, own: list[Run], valid: np.ndarray, hidden: list[str]
+) -> list[str]:
+    """For each lead, why it is skipped or a value is missing."""
     longest = np.zeros(beats.sizes["lead"], int)
-    for run in runs:
-        longest[list(run.leads)] = np.maximum(longest[list(run.leads)], run.stop - run.start)
+    for run in own:
+        longest[run.leads] = max(longest[run.leads], run.stop - run.start)
     needed, parameters = _least_beats(method), method.parameters
     option = parameters.length_option if needed == parameters.least_beats else "min_beats"
     remedy = f"lower methods.{method.name}.{option}" if option else ""
@@ -105,7 +116,10 @@ def _reasons(method: Method, beats: xr.Dataset, runs: list[Run], hidden: list[st
         missing = "the method gives no waveform, and so no RMS"
     if "amplitude" in hidden:
         missing = "the method defines no amplitude in µV"
+    apart = f"shares no {needed} consecutive beats with the leads that were combined"
     return [
-        missing if length >= needed else shortage(excluded, length, needed, remedy)
-        for excluded, length in zip(beats["excluded"].values, longest, strict=True)
+        (missing if row.any() else apart)
+        if length >= needed
+        else shortage(excluded, length, needed, remedy)
+        for excluded, length, row in zip(beats["excluded"].values, longest, valid, strict=True)
     ]

@@ -9,6 +9,7 @@ import numpy as np
 from twa.methods.catalogue import Method
 from twa.methods.kernel import Estimate, load, window_centres, window_starts
 from twa.reduction.blocks import Run, epoch_edges, whole_epochs
+from twa.reduction.options import IN_UV
 
 
 def evaluate(
@@ -69,10 +70,13 @@ def _combined(
     Every lead carries the largest statistic of the components. Its amplitude is the method's
     estimate on the signal that those components leave in it.
     """
-    from twa.reduction.multilead import fit
+    from twa.reduction.multilead import ROUNDING_UV, fit
 
     kernel, parameters, reduction = load(method.kernel), method.parameters, method.reduction
-    weights, mixing = fit(series[..., slice(*epoch), :], reduction.multilead, reduction.components)
+    rounding = ROUNDING_UV if reduction.kind in IN_UV else 0
+    weights, mixing = fit(
+        series[..., slice(*epoch), :], reduction.multilead, reduction.components, rounding
+    )
     first, last = beats_needed(method, Run((), 0, series.shape[-2]), starts)
     context = cut_context(context, first, last)
     # The transform acts on what varies, so that each lead and component keeps a meaningful level.

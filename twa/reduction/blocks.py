@@ -5,6 +5,7 @@ chunks of a store. Each reads a halo wide enough that its borders leave no trace
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,19 +40,36 @@ class Block(NamedTuple):
         return values[rows, start - self.origin : stop - self.origin]
 
 
-def find_runs(beats: xr.Dataset, together: bool = False) -> list[Run]:
-    """The runs of each lead or, `together`, the runs over which the same leads are usable."""
-    usable = beats["excluded"].values == 0
-    if not usable.size:
-        return []
+def find_runs(beats: xr.Dataset) -> list[Run]:
+    """The runs of each lead by itself."""
     broken = np.diff(beats["stretch"].values) != 0
     runs = []
-    for group in [np.arange(len(usable))] if together else np.arange(len(usable))[:, None]:
-        rows = usable[group]
-        cuts = np.flatnonzero(broken | (rows[:, 1:] != rows[:, :-1]).any(axis=0)) + 1
-        for start, stop in zip([0, *cuts], [*cuts, rows.shape[1]], strict=True):
-            if rows[:, start].any():
-                runs.append(Run(tuple(group[rows[:, start]].tolist()), int(start), int(stop)))
+    for lead, usable in enumerate(beats["excluded"].values == 0):
+        cuts = np.flatnonzero(broken | (usable[1:] != usable[:-1])) + 1
+        for start, stop in pairwise([0, *cuts.tolist(), len(usable)]):
+            if usable[start:stop].any():
+                runs.append(Run((lead,), start, stop))
+    return runs
+
+
+def shared_runs(own: Sequence[Run], least: int) -> list[Run]:
+    """Runs of `least` beats or more that the leads have in common, from the `own` runs of each.
+
+    A lead that comes and goes is left out, and does not cut the others' runs too short to analyse.
+    """
+    long = [(run.leads[0], run.start, run.stop) for run in own if run.stop - run.start >= least]
+    leads, starts, stops = np.array(long, int).reshape(-1, 3).T
+    runs, at = [], 0
+    while (ahead := stops >= at + least).any():
+        at = max(at, starts[ahead].min())
+        # Waiting for leads that are about to join loses beats, and going ahead loses those leads.
+        firsts = np.unique([at, *starts[(starts > at) & (starts < at + least)]])
+        members = (starts <= firsts[:, None]) & (stops >= firsts[:, None] + least)
+        best = np.argmax(members.sum(axis=1) * (at + 2 * least - firsts))
+        start, inside = firsts[best], members[best]
+        joins = np.maximum(starts, start + least)
+        at = np.append(stops[inside], joins[~inside & (stops >= joins + least)]).min()
+        runs.append(Run(tuple(leads[inside].tolist()), int(start), int(at)))
     return runs
 
 

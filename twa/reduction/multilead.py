@@ -15,13 +15,21 @@ import numpy as np
 _RANK_TOLERANCE = 1e-8
 """Power, as a share of that in the strongest direction, below which a direction is empty."""
 
+ROUNDING_UV = 1.0
+"""What rounding and the repair of beats leave between a derived lead and its formula."""
 
-def fit(series: np.ndarray, kind: str, components: int) -> tuple[np.ndarray, np.ndarray]:
+
+def fit(
+    series: np.ndarray, kind: str, components: int, rounding: float = 0.0
+) -> tuple[np.ndarray, np.ndarray]:
     """The weights (..., component, lead) and mixing (..., lead, component) of (..., lead, beat, P).
 
     `pca` orders the components by power, and `pica` by the share of their power that repeats
     after two beats. Weights have unit norm, so that a component is in the unit of the leads, and
     are zero where the rank runs out. `mixing @ weights` projects the leads on the components.
+
+    Every lead is taken to hold `rounding` of noise of its own. Otherwise the weights of `pica` go
+    almost wholly into combinations such as I - II + III, which cost nothing and hold nothing.
     """
     if kind not in ("pca", "pica"):
         raise ValueError(f"kind must be pca or pica, not {kind!r}.")
@@ -33,11 +41,13 @@ def fit(series: np.ndarray, kind: str, components: int) -> tuple[np.ndarray, np.
     filled = power > floor
     vectors = axes * filled[..., None, :]
     if kind == "pica":
+        identity = np.eye(power.shape[-1])
+        power, covariance = power + rounding**2, covariance + rounding**2 * identity
         whitening = vectors / np.sqrt(np.where(filled, power, 1))[..., None, :]
         unrepeated = _covariance(changes[..., 2:, :] - changes[..., :-2, :])
         # The floor ranks the stronger first among directions that all repeat exactly.
-        identity = np.eye(power.shape[-1])
-        unrepeated = _transposed(whitening) @ (unrepeated + floor[..., None] * identity) @ whitening
+        unrepeated = unrepeated + (floor[..., None] + 2 * rounding**2) * identity
+        unrepeated = _transposed(whitening) @ unrepeated @ whitening
         # No ratio reaches 100, so the empty directions come last.
         vectors = whitening @ np.linalg.eigh(unrepeated + 100 * ~filled[..., None] * identity)[1]
         vectors = vectors * filled[..., None, :]

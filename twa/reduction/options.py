@@ -10,8 +10,11 @@ Kind = Literal[
     "none", "decimation", "areas", "klt", "correlation", "energy", "peak", "area", "variance"
 ]
 
-LINEAR = ("none", "decimation", "areas", "klt")
+LINEAR = ("decimation", "none", "areas", "klt")
 """The reductions from which a waveform can be rebuilt, by (3)."""
+
+IN_UV = (*LINEAR, "peak", "area")
+"""The reductions whose series are in µV."""
 
 DEFAULT_COEFFICIENTS = {"decimation": 30, "areas": 23, "klt": 4, "variance": 1}
 

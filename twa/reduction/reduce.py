@@ -10,7 +10,7 @@ import xarray as xr
 from twa.errors import ConfigError
 from twa.reduction import features, linear
 from twa.reduction.blocks import Block, Grid, epoch_edges, find_runs, whole_epochs
-from twa.reduction.options import DEFAULT_COEFFICIENTS, LINEAR, Reduction
+from twa.reduction.options import DEFAULT_COEFFICIENTS, IN_UV, LINEAR, Reduction
 from twa.variables import BEATS, Persist, Variable, assemble, in_memory
 
 REDUCED = {
@@ -50,7 +50,7 @@ def reduce(
         project = partial(_project, np.broadcast_to(transform, (leads, samples, count)))
         large = {"series": Grid(segments.shape, [], 0).array(project, {"st_t": segments}, count)}
     reduced = persist(assemble(REDUCED, large, {})).merge(assemble(REDUCED, small, {}))
-    if reduction.kind in (*LINEAR, "peak", "area"):
+    if reduction.kind in IN_UV:
         reduced["series"].attrs["units"] = "uV"
     reduced.attrs = {**beats.attrs, "reduction": reduction.kind}
     return reduced

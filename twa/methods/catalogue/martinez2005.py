@@ -14,7 +14,7 @@ class Aggregated(Parameters):
 
 class Tapered(Window):
     taper: str = "boxcar"
-    """Shape of the window: a name that scipy.signal.get_window knows, such as hann or kaiser:8."""
+    """Shape of the window: boxcar, hann, kaiser:8 or another of those in docs/methods.md."""
 
     @model_validator(mode="after")
     def _is_a_taper(self) -> Self:

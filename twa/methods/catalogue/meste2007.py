@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from twa.methods.options import Declaration, Statistic, Window
+from twa.reduction.options import IN_UV
 
 
 class _Likelihood(Window):
@@ -39,7 +40,7 @@ STATISTICS = {
         Reference,
         "likelihood ratio of differenced beats",
         # The floor under its residuals is in µV.
-        reductions=("decimation", "none", "areas", "klt", "peak", "area"),
+        reductions=IN_UV,
     ),
     "likelihood_scaled": Statistic(
         "twa.methods.meste:scaled",

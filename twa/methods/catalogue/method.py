@@ -10,7 +10,7 @@ from twa.decision.options import Decision
 from twa.errors import ConfigError
 from twa.methods.catalogue.entries import CATALOGUE, STATISTICS
 from twa.methods.options import Parameters, Statistic
-from twa.options import Options, parse, suggest
+from twa.options import DEFAULT_VARIANT, VERDICT, Options, parse, suggest
 from twa.reduction.options import DEFAULT_COEFFICIENTS, Reduction
 
 Part = TypeVar("Part", Reduction, Decision)
@@ -21,7 +21,7 @@ _SURROGATE_MIN_BEATS = 12  # Orini 2014, III-C
 class Method(Options):
     name: str
     source: str
-    preprocessing: str = "default"
+    preprocessing: str = DEFAULT_VARIANT
     """Name of the preprocessing variant that gives its beats."""
     reduction: Reduction
     statistic: str
@@ -99,7 +99,7 @@ def resolve(name: str, changes: Mapping[str, Any] | None = None) -> Method:
     method = {
         "name": name,
         "source": source,
-        "preprocessing": settings.get("preprocessing", "default"),
+        "preprocessing": settings.get("preprocessing", DEFAULT_VARIANT),
         "reduction": reduction,
         "statistic": statistic,
         "parameters": _parameters(settings, declared, changes, entry, where),
@@ -121,9 +121,9 @@ def _base(name: str, base: Any, changes: Mapping[str, Any]) -> tuple[str, dict[s
             f"To declare a new one, set methods.{name}.base or methods.{name}.statistic."
         )
     # The name becomes a folder.
-    if not re.fullmatch(r"[A-Za-z]\w{0,63}", name, re.ASCII) or name == "verdict":
+    if not re.fullmatch(r"[A-Za-z]\w{0,63}", name, re.ASCII) or name == VERDICT:
         raise ConfigError(
-            f"'{name}' cannot name a method: use letters, digits and _, and not 'verdict'."
+            f"'{name}' cannot name a method: use letters, digits and _, and not '{VERDICT}'."
         )
     if base is None:
         return "declared in the config", {}
@@ -193,7 +193,7 @@ def _decision(
     if "decision" not in changes:
         if changes.get("threshold") is not None:
             kind = "threshold"
-        elif changes.get("multilead", "none") != "none" and entry.shuffles:
+        elif changes.get("multilead", "none") != "none":
             # A combination that is fitted to the beats passes a paper's threshold too often.
             kind = "surrogate"
     if kind == "own" and entry.own_rule is None:
@@ -201,8 +201,6 @@ def _decision(
             f"{where}.decision cannot be 'own': this statistic has no test of its own. "
             "Choose from: threshold, surrogate."
         )
-    if kind == "surrogate" and not entry.shuffles:
-        raise ConfigError(f"{where}.decision cannot be 'surrogate': its beats cannot be shuffled.")
     least = {"min_beats": _SURROGATE_MIN_BEATS} if kind == "surrogate" else {}
     return _part(Decision, kind, "decision", least | dict(settings), where)
 
