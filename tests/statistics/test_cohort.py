@@ -2,7 +2,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from twa.errors import ConfigError
 from twa.statistics.cohort import COLUMNS, tables
 from twa.statistics.options import Statistics
 
@@ -80,8 +79,6 @@ def test_options_have_their_effect():
     assert (test.group_a, test.group_b, test.test) == ("1", "2", "welch_t")
     assert 0.001 < test.p_value == test.p_adjusted < 0.05
     assert not test.significant
-    with pytest.raises(ConfigError, match="Did you mean 'arm'"):
-        tables(records, summary, Statistics(group_by="arms"))
 
 
 @pytest.mark.parametrize("recordings", [0, 1, 12])

@@ -11,8 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from twa.errors import ConfigError
-from twa.options import suggest
+from twa.options import VERDICT
 from twa.statistics import agreement, groups, rates
 from twa.statistics.multiplicity import adjust
 from twa.statistics.options import Statistics
@@ -84,11 +83,6 @@ def by_record(records: pd.DataFrame, summary: pd.DataFrame, group_by: str) -> pd
 def _membership(records: pd.DataFrame, column: str) -> pd.Series:
     """The group of each recording that has one."""
     if column not in records:
-        if column != Statistics().group_by:
-            known = map(str, records.columns)
-            raise ConfigError(
-                f"statistics.group_by: there is no column '{column}'. {suggest(column, known)}"
-            )
         return pd.Series(dtype=object)
     labels = records.set_index(records["record"].astype(str))[column].dropna()
     # A column of whole numbers with an empty cell arrives as floats.
@@ -110,14 +104,14 @@ def _by_record(records: pd.DataFrame, by_lead: pd.DataFrame) -> pd.DataFrame:
     grouped = by_lead.groupby(["method", "record"], sort=False)
     values = grouped[MEASURES].max().assign(leads=grouped["detected"].count())
     judged = "verdict" in records and records["verdict"].isin(["positive", "negative"]).any()
-    methods = dict.fromkeys([*by_lead["method"].unique(), *(["verdict"] if judged else [])])
+    methods = dict.fromkeys([*by_lead["method"].unique(), *([VERDICT] if judged else [])])
     index = pd.MultiIndex.from_product(
         [list(methods), records["record"].astype(str)], names=["method", "record"]
     )
     values = values.reindex(index).reset_index()
-    if "verdict" in methods and "verdict" in records:
+    if VERDICT in methods and "verdict" in records:
         # The verdict is one decision for all leads, and an indeterminate one is no decision.
-        own = (values["method"] == "verdict").to_numpy()
+        own = (values["method"] == VERDICT).to_numpy()
         detected = records["verdict"].map({"positive": 1.0, "negative": 0.0}).astype(float)
         amplitude = records.reindex(columns=["amplitude_uv"])["amplitude_uv"].astype(float)
         values.loc[own, "detected"] = detected.to_numpy()

@@ -4,12 +4,10 @@ They are written out because the electrode map calls them in a loop, in a job th
 import statsmodels for nothing else.
 """
 
-from typing import Literal
-
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Correction = Literal["holm", "bonferroni", "fdr", "none"]
+from twa.statistics.options import Correction
 
 
 def adjust(p_values: ArrayLike, correction: Correction) -> NDArray[np.float64]:

@@ -6,6 +6,8 @@ from pydantic import Field
 
 from twa.options import Options
 
+Correction = Literal["holm", "bonferroni", "fdr", "none"]
+
 
 class Statistics(Options):
     """Tests between the groups of a cohort, and agreement between methods."""
@@ -16,7 +18,7 @@ class Statistics(Options):
     alpha: float = Field(0.05, ge=0.0001, le=0.5)
     """Significance level of the corrected tests. Intervals cover 1 - alpha."""
 
-    correction: Literal["holm", "bonferroni", "fdr", "none"] = "holm"
+    correction: Correction = "holm"
     """Correction for multiple tests; fdr is that of Benjamini and Hochberg."""
 
     t_test: Literal["student", "welch"] = "student"
