@@ -3,6 +3,7 @@ import sys
 
 import numpy as np
 import pytest
+import xarray as xr
 
 import twa
 from twa.methods.catalogue import CATALOGUE
@@ -46,6 +47,8 @@ def test_options_reach_their_stage(tmp_path):
 
 def test_mistakes_raise_the_public_error(tmp_path):
     matrix = beats(tmp_path, 0, duration_s=10)
+    recording = twa.read(tmp_path / "ecg")
+    in_millivolts = (recording.signal / 1000).assign_attrs(units="mV")
     for call, message in (
         (lambda: twa.read(tmp_path / "gone.hea"), "gone.hea"),
         (lambda: twa.read(tmp_path / "ecg.hea", unit="mV"), "Did you mean 'units'"),
@@ -53,9 +56,35 @@ def test_mistakes_raise_the_public_error(tmp_path):
         (lambda: twa.analyze(twa.read(tmp_path / "ecg"), "llr"), "as twa.preprocess returns"),
         (lambda: twa.analyze(matrix, "lrr"), "Did you mean 'llr'"),
         (lambda: twa.analyze(matrix, "llr", preprocessing="wan2014"), "twa.preprocess"),
+        (lambda: twa.analyze(matrix, "verdit"), "Did you mean 'verdict'"),
+        (lambda: twa.analyze(matrix, "all"), "one method"),
+        (lambda: twa.read("physionet:twadb/twa34"), "downloads nothing"),
+        (lambda: twa.read(np.zeros((1, 500))), "takes paths"),
+        (lambda: twa.preprocess(recording.drop_attrs()), "attribute `fs`"),
+        (lambda: twa.preprocess(recording.assign(signal=in_millivolts)), "has to be in µV"),
+        (lambda: twa.preprocess(recording.thin(sample=2)), "`fs` may not hold"),
+        (lambda: twa.preprocess(recording.sel(lead="V5")), "give a list"),
+        (lambda: twa.analyze(matrix.sel(lead="V5"), "llr"), "give a list"),
+        (lambda: twa.analyze(matrix.drop_isel(beat=3), "llr"), "mixes up even and odd"),
     ):
         with pytest.raises(twa.TwaError, match=message):
             call()
+
+
+def test_an_array_in_memory_is_analysed_whichever_way_it_lies():
+    samples = simulate(Simulation(duration_s=40, leads=["V3"], alternans={"amplitude_uv": 50}))
+    own = xr.Dataset({"signal": (("sample", "lead"), samples.signal.values.T)}, attrs={"fs": 500})
+    result = twa.analyze(twa.preprocess(own).transpose(), "llr")
+    assert result.lead.item() == "0"
+    assert result.amplitude_uv.item() == pytest.approx(50, rel=0.05)
+
+
+def test_supplied_beats_move_with_a_stretch_that_is_cut_out(tmp_path):
+    simulated = simulate(Simulation(duration_s=30, leads=1, fs=500))
+    recording = twa.read(write_wfdb(simulated, tmp_path, "a"), annotations="atr")
+    matrix = twa.preprocess(recording.isel(sample=slice(1200, 11_200)))
+    true_s = simulated.annotated_s.values - 2.4
+    np.testing.assert_allclose(matrix.detected_s, true_s[(true_s > 0) & (true_s < 20)], atol=0.02)
 
 
 def test_planning_imports_no_numerical_library():

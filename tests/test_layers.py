@@ -11,7 +11,7 @@ LAYERS = [
     | {"clinical", "electrodes", "simulation", "statistics", "beats"},
     {"config"},
     {"studies", "report"},
-    {"api", "workflow", "config_text"},
+    {"api", "api_inputs", "workflow", "config_text"},
     {"steps", "cli", "__init__", "__main__"},
 ]
 

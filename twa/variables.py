@@ -1,9 +1,9 @@
 """The variables that the stages hand to each other: dimensions, type, unit and meaning.
 
 Attributes of a recording: `fs` (Hz), `record`, and `warnings` and `ignored_channels` (lists of
-text). A beat matrix keeps these and adds `duration_s`, `mode` (`ecg` or `electrogram`) and
-`slow_fs` (Hz), and may add `doubts`: those of its warnings that rule out a negative verdict.
-A result adds `method`. Every attribute is plain JSON.
+text). A beat matrix keeps these and adds `duration_s`, `mode` (`ecg` or `electrogram`), `baseline`,
+`slow_fs` (Hz) and its options as `preprocessing`, and may add `doubts`: those of its warnings that
+rule out a negative verdict. A result adds `method`. Every attribute is plain JSON.
 """
 
 from collections.abc import Callable, Mapping
@@ -77,8 +77,13 @@ BEATS = {
     "beat_s": Variable("beat", "f8", "s", "fiducial point of the beat"),
     "rr_ms": Variable("beat", "f4", "ms", "interval from the beat before; NaN after a gap"),
     "stretch": Variable("beat", "i4", "", "rises by one at a gap and where the phase is lost"),
-    "flag": Variable("lead beat", "u1", "", "sum of Flag values; 0 for a good beat"),
-    "excluded": Variable("lead beat", "u1", "", "an Excluded value; 0 where analysable"),
+    "flag": Variable("lead beat", "u1", "", "sum of 1 ectopic, 2 noisy, 4 lost, 8 inserted"),
+    "excluded": Variable(
+        "lead beat",
+        "u1",
+        "",
+        "1 no signal, 2 bad beats, 3 bigeminy, 4 irregular; 0 where analysable",
+    ),
     "knot_ms": Variable("beat knot", "f4", "ms", "place of the PQ and TP knots; NaN if unused"),
     "knot_uv": Variable("lead beat knot", "f4", "uV", "level at the knots before the baseline fit"),
     "template": Variable("lead template_time", "f4", "uV", "median normal beat, P wave to TP"),
@@ -100,7 +105,12 @@ RESULT = {
     "noise": Variable("lead beat", "f4", "uV", "the method's noise level"),
     "waveform": Variable("lead beat time", "f4", "uV", "even - odd, with beat 0 even (optional)"),
     "status": Variable("lead", "O", "", "ok or skipped"),
-    "reason": Variable("lead", "O", "", "why the lead was skipped, or a value is missing"),
+    "reason": Variable(
+        "lead",
+        "O",
+        "",
+        "why the lead was skipped, a value is missing, or its episodes may be chance",
+    ),
     "detected": Variable("lead", "?", "", "the lead has an episode"),
     "amplitude_uv": Variable("lead", "f8", "uV", "median amplitude over the episodes; 0 if none"),
     "rms_uv": Variable("lead", "f8", "uV", "median RMS over the episodes; 0 if none"),
