@@ -11,8 +11,8 @@ from twa.cli.arguments import parser
 from twa.cli.layers import layers
 from twa.config import combine
 from twa.methods.catalogue import CATALOGUE
-from twa.steps.rows import RECORDS
 from twa.workflow import studies
+from twa.workflow.columns import RECORDS
 from twa.workflow.packaged import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

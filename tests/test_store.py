@@ -18,6 +18,10 @@ def matrix(values):
     return assemble(BEATS, arrays, {"fs": 500.0, "warnings": ["a"], "ignored_channels": []})
 
 
+def save(dataset, path, scratch):
+    store.build(path, scratch, lambda _: dataset)
+
+
 @pytest.fixture
 def values():
     return np.random.default_rng(0).normal(size=(2, 700, 20)).astype("f4")
@@ -42,7 +46,7 @@ def test_every_kind_of_variable_comes_back_as_it_was(tmp_path, values, episodes)
     }
     dataset = matrix(values).merge(assemble(RESULT | VERDICT, arrays, {}))
     path = tmp_path / "a b {c}::é.zarr"
-    store.save(dataset, path, tmp_path)
+    save(dataset, path, tmp_path)
     loaded = store.load(path)
     xr.testing.assert_identical(loaded, dataset)
     assert loaded.dtypes == dataset.dtypes
@@ -54,12 +58,12 @@ def test_every_kind_of_variable_comes_back_as_it_was(tmp_path, values, episodes)
 
 def test_a_matrix_without_beats_is_stored(tmp_path):
     dataset = matrix(np.zeros((2, 0, 20)))
-    store.save(dataset, tmp_path / "a.zarr", tmp_path)
+    save(dataset, tmp_path / "a.zarr", tmp_path)
     xr.testing.assert_identical(store.load(tmp_path / "a.zarr"), dataset)
 
 
 def test_plain_xarray_opens_a_moved_store_with_units_and_version(tmp_path, values, small_shards):
-    store.save(matrix(values), tmp_path / "a.zarr", tmp_path)
+    save(matrix(values), tmp_path / "a.zarr", tmp_path)
     opened = xr.open_zarr((tmp_path / "a.zarr").rename(tmp_path / "b.zarr"))
     np.testing.assert_array_equal(opened.st_t, values)
     assert opened.st_t.attrs["units"] == "uV"
@@ -107,7 +111,7 @@ def test_a_failed_write_leaves_the_old_store(tmp_path, values, small_shards):
         persist(matrix(values + 1).chunk())
         raise OSError("disk full")
 
-    store.save(matrix(values), tmp_path / "a.zarr", tmp_path / "scratch")
+    save(matrix(values), tmp_path / "a.zarr", tmp_path / "scratch")
     with pytest.raises(OSError, match="disk full"):
         store.build(tmp_path / "a.zarr", tmp_path / "scratch", stage)
     np.testing.assert_array_equal(store.load(tmp_path / "a.zarr").st_t, values)
@@ -115,17 +119,20 @@ def test_a_failed_write_leaves_the_old_store(tmp_path, values, small_shards):
 
 
 def test_a_newer_format_is_refused_by_name(tmp_path, values):
-    store.save(matrix(values), tmp_path / "a.zarr", tmp_path)
+    save(matrix(values), tmp_path / "a.zarr", tmp_path)
     root = tmp_path / "a.zarr" / "zarr.json"
     content = json.loads(root.read_text())
     content["attributes"]["format_version"] = 2
     root.write_text(json.dumps(content))
     with pytest.raises(StoreError, match=r"a\.zarr has format version 2"):
         store.load(tmp_path / "a.zarr")
+    with pytest.raises(StoreError, match=r"a\.zarr has format version 2"):
+        save(matrix(values), tmp_path / "a.zarr", tmp_path)
+    assert json.loads(root.read_text()) == content
 
 
 def test_a_store_that_lost_a_chunk_is_named(tmp_path, values):
-    store.save(matrix(values), tmp_path / "a.zarr", tmp_path)
+    save(matrix(values), tmp_path / "a.zarr", tmp_path)
     (tmp_path / "a.zarr/st_t/c.0.0.0").unlink()
     with pytest.raises(StoreError, match=r"a\.zarr is damaged"):
         store.load(tmp_path / "a.zarr")

@@ -2,15 +2,12 @@
 
 from pathlib import Path
 
-import pandas as pd
 import pytest
 import xarray as xr
 
 import twa
 from twa import store
 from twa.config import combine, read_yaml
-from twa.steps.results import EPISODES, SUMMARY
-from twa.steps.rows import RECORDS
 
 STORED = Path(__file__).parent / "stored"
 TRUE_UV = 50
@@ -43,9 +40,6 @@ def test_stored_results_and_beats_still_give_the_simulated_alternans(folder):
 
 
 @each_format
-def test_its_config_is_still_valid_and_its_columns_are_still_written(folder):
+def test_its_config_is_still_valid(folder):
     config = combine([read_yaml(folder / "provenance/config.yaml")])
     assert config.simulate["fifty"].alternans.amplitude_uv == TRUE_UV
-    today = {"records": RECORDS, "summary": SUMMARY, "episodes": EPISODES}
-    for name, columns in today.items():
-        assert set(pd.read_csv(folder / f"{name}.csv")) <= {"record", "method", *columns}

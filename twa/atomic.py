@@ -1,10 +1,12 @@
 """Outputs that appear whole or not at all."""
 
+import json
 import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 
 @contextmanager
@@ -27,6 +29,14 @@ def replacing(target: Path, scratch: Path) -> Iterator[Path]:
 def write(target: Path, content: str | bytes, scratch: Path) -> None:
     with replacing(target, scratch) as draft:
         draft.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
+
+
+def read_json(path: Path) -> Any:
+    """None if it is not there. After a power cut, even a file that was renamed can be empty."""
+    try:
+        return json.loads(path.read_bytes())
+    except (FileNotFoundError, ValueError):
+        return None
 
 
 def remove(target: Path, scratch: Path) -> None:

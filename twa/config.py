@@ -1,5 +1,6 @@
 """The options of a run, and how the config files and the command line combine into them."""
 
+import re
 from collections.abc import Mapping, Sequence
 from functools import cached_property, reduce
 from pathlib import Path
@@ -116,7 +117,7 @@ class Config(Options):
         names = self.analyze or [*DEFAULT_METHODS, *declared]
         for name in names:
             if name not in (*known, "all"):
-                raise ConfigError(f"There is no method {name!r}. {suggest(name, known)}")
+                raise ConfigError(f"There is no method {name!r}. {suggest(name, [*known, 'all'])}")
         return known if "all" in names else list(dict.fromkeys(names))
 
     @cached_property
@@ -128,7 +129,13 @@ class Config(Options):
 
     @cached_property
     def verdict(self) -> Verdict:
-        return parse(Verdict, self.methods.get(VERDICT, {}), f"methods.{VERDICT}")
+        options = parse(Verdict, self.methods.get(VERDICT, {}), f"methods.{VERDICT}")
+        if self.preprocess.mode == "electrogram" and options != Verdict():
+            raise ConfigError(
+                f"methods.{VERDICT} is for ECGs. The options of the test for electrograms are "
+                "under preprocess.electrogram."
+            )
+        return options
 
     @cached_property
     def resolved_variants(self) -> dict[str, Preprocessing]:
@@ -165,12 +172,21 @@ def variant(base: Preprocessing, changes: Mapping[str, Any], where: str) -> Prep
 
 def combine(layers: Sequence[Mapping[str, Any]]) -> Config:
     """The checked config of these layers, the later over the earlier."""
-    config = parse(Config, _without_empty_groups(reduce(merge, layers, {})))
+    values: dict[str, Any] = reduce(merge, map(_without_empty_groups, layers), {})
+    _refuse_misplaced_methods(values)
+    config = parse(Config, values)
     _ = config.resolved_variants, config.verdict
     return config
 
 
-def _without_empty_groups(values: dict[str, Any]) -> dict[str, Any]:
+def _refuse_misplaced_methods(values: Mapping[str, Any]) -> None:
+    if isinstance(values.get("methods"), str | list):
+        raise ConfigError("`methods` holds their options. Choose them with --methods or `analyze`.")
+    for name in (name for name in values if name in (*CATALOGUE, VERDICT)):
+        raise ConfigError(f"{name} is not an option. Did you mean 'methods.{name}'?")
+
+
+def _without_empty_groups(values: Mapping[str, Any]) -> dict[str, Any]:
     """YAML reads a heading whose lines are all commented out as null."""
     groups = [key for key, field in Config.model_fields.items() if field.default is not None]
     values = {key: value for key, value in values.items() if value is not None or key not in groups}
@@ -181,9 +197,15 @@ def _without_empty_groups(values: dict[str, Any]) -> dict[str, Any]:
 
 
 class _Loader(yaml.SafeLoader):
-    """Refuses a key that stands twice, of which YAML would silently keep the last."""
+    """YAML without two of its traps."""
+
+    def construct_whole_number(self, node: yaml.ScalarNode) -> int | str:
+        """YAML reads 064 as 52 and 1:30 as 90. As text, they are what they look like, or wrong."""
+        odd = re.fullmatch(r"[-+]?0\d+|.*:.*", node.value)
+        return node.value if odd else self.construct_yaml_int(node)
 
     def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
+        """Refuses a key that stands twice, of which YAML would silently keep the last."""
         node = super().compose_mapping_node(anchor)
         seen = set()
         for key, _ in node.value:
@@ -191,6 +213,9 @@ class _Loader(yaml.SafeLoader):
                 raise yaml.MarkedYAMLError(None, None, f"{key.value} is set twice", key.start_mark)
             seen.add(str(key.value))
         return node
+
+
+_Loader.add_constructor("tag:yaml.org,2002:int", _Loader.construct_whole_number)
 
 
 def read_yaml(path: Path) -> dict[str, Any]:
@@ -215,7 +240,8 @@ def read_setting(setting: str) -> dict[str, Any]:
         raise ConfigError(f"--set {setting}: write KEY=VALUE, as in methods.llr.window_beats=64.")
     keys = key.strip().split(".")
     value: Any = text
-    if not keys[-1].endswith(("out", "mirror", "cache", "_file")):
+    is_path = keys[-1] in ("out", "mirror", "cache") or keys[-1].endswith("_file")
+    if not is_path or text == "null":
         try:
             value = yaml.load(text, _Loader)
         except (yaml.YAMLError, ValueError):

@@ -11,10 +11,10 @@ from typing import Any
 import yaml
 from pydantic import BaseModel
 
-from twa.config import DEFAULT_METHODS, VERDICT, Config
+from twa.config import DEFAULT_METHODS, Config
 from twa.decision.options import Decision
 from twa.methods.catalogue import resolve
-from twa.options import allowed, branches
+from twa.options import VERDICT, allowed, branches
 from twa.reduction.options import Reduction
 from twa.verdict.options import Verdict
 from twa.workflow.packaged import CONFIG

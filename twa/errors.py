@@ -19,3 +19,7 @@ class DownloadError(TwaError):
 
 class StoreError(TwaError):
     """A store that this version cannot open."""
+
+
+class NewerStoreError(StoreError):
+    """A store of a later format version, which is neither read nor replaced."""

@@ -122,7 +122,14 @@ def _explain(fault: dict[str, Any], schema: Mapping[str, Any], where: str) -> st
     if unknown:
         key = str(fault["loc"][-1])
         known = [name for branch in branches(node, schema) for name in branch.get("properties", {})]
-        return f"{'.'.join([*keys, key])} is not an option. {suggest(key, known)}"
+        deeper = [
+            repr(f"{name}.{key}")
+            for name in known
+            for group in branches(_child(node, name, schema), schema)
+            if key in group.get("properties", {})
+        ]
+        hint = f"Did you mean {' or '.join(deeper)}?" if deeper else suggest(key, known)
+        return f"{'.'.join([*keys, key])} is not an option. {hint}"
     name = ".".join(keys) or "the options"
     if fault["type"] == "value_error":
         return f"{name}: {fault['ctx']['error']}"

@@ -33,6 +33,15 @@ def plan(command):
         ("run missing.hea", "missing.hea: no such file or folder"),
         ("run empty", "empty holds no recordings"),
         ("run a.edf --methods lrr", "Did you mean 'llr'?"),
+        ("run a.edf --methods ALL", "Did you mean 'all'?"),
+        ("run a.edf --set fs=500", "Did you mean 'reading.fs'?"),
+        ("run a.edf --set llr.window_beats=64", "Did you mean 'methods.llr'?"),
+        ("run a.edf --set methods=sm,llr", "Choose them with --methods"),
+        ("run a.edf --set methods.llr.window_beats=1:30", "cannot be '1:30'"),
+        (
+            "run a.edf --set preprocess.mode=electrogram --set methods.verdict.seed=1",
+            "methods.verdict is for ECGs",
+        ),
         ("run a.edf --set miror=x", "miror is not an option. Did you mean 'mirror'?"),
         ("run a.edf --set preprocess.lowpas_hz=9", "Did you mean 'lowpass_hz'?"),
         ("run a.edf --set preprocess.lowpass_hz=1", "(at least 5, at most 1000) or null"),
@@ -107,6 +116,25 @@ def test_flags_win_over_set_which_wins_over_the_config():
     config = combine(layers(parser().parse_args(command.split()))[0])
     assert (config.out, config.threads) == ("y", 3)
     assert (config.reading.fs, config.reading.units) == (300, "mV")
+
+
+def test_an_empty_input_is_not_the_working_folder():
+    with pytest.raises(SystemExit, match="2"):
+        main(["run", ""])
+
+
+def test_all_studies_and_ones_own_run_together():
+    config = combine(layers(parser().parse_args(["study", "all", "mine.yaml"]))[0])
+    assert {"wan2014", "mine.yaml"} < set(config.studies)
+
+
+def test_values_mean_what_they_look_like():
+    Path("a.yaml").write_text("inputs: [007]\ncache: a\nmethods: {llr: {window_beats: 064}}\n")
+    Path("b.yaml").write_text("methods:\n  # sm: {}\n")
+    command = "run a.yaml b.yaml --set cache=null"
+    config = combine(layers(parser().parse_args(command.split()))[0])
+    assert (config.inputs, config.cache) == (("007",), None)
+    assert config.resolved_methods["llr"].parameters.window_beats == 64
 
 
 def test_methods_lists_every_method_and_the_options_of_each(capsys):

@@ -32,7 +32,8 @@ def test_moved_files_keep_their_stores_and_a_repeated_run_does_nothing(finished,
     assert not changed - COHORT
     assert tables(copied / "results") == tables(finished / "results")
 
-    _, done = rerun(copied, "--set", "methods.llr.window_beats=64", "--dry-run")
+    homeless = os.environ | {"HOME": os.devnull, "XDG_CACHE_HOME": ""}
+    _, done = rerun(copied, "--set", "methods.llr.window_beats=64", "--dry-run", env=homeless)
     planned = [line.rsplit(maxsplit=1)[0] for line in done.stdout.splitlines()[1:]]
     assert planned == ["analyse", "pages", "statistics", "report"]
 

@@ -54,15 +54,15 @@ def test_kill_9_at_every_stage_loses_no_finished_work(finished, fresh):
     out, kept = fresh / "results", {}
     for pattern in (
         ".twa/scratch/*/new/*.zarr",
-        ".twa/receipts/reduce/*/*.json",
-        ".twa/receipts/analyze/*/*.json",
-        ".twa/receipts/pages/*/*.json",
+        ".twa/receipts/reduced/*/*.json",
+        ".twa/receipts/methods/llr/*.json",
+        ".twa/receipts/report/*.html.json",
         "summary.csv",
     ):
         kill(started_until(fresh, pattern), out)
         assert_stores_whole(out, finished / "results")
-        receipts = out.glob(".twa/receipts/preprocess/default/*.json")
-        done = {f"beats/{receipt.stem}.zarr" for receipt in receipts}
+        receipts = out.glob(".twa/receipts/beats/*.json")
+        done = {f"beats/{receipt.stem}" for receipt in receipts}
         kept = {path: time for path, time in written(out).items() if path in done} | kept
     assert len(kept) == 2
     twa(*COMMAND, cwd=fresh)

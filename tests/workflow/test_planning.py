@@ -9,7 +9,7 @@ from twa.config import Config
 from twa.errors import ConfigError
 from twa.recordings.options import Reading
 from twa.studies.study import Source
-from twa.workflow import batches, digests, folder, names, resources, studies, study_jobs
+from twa.workflow import batches, columns, digests, folder, names, resources, studies, study_jobs
 from twa.workflow.planner import make_plan
 from twa.workflow.sources import Sources
 
@@ -147,6 +147,53 @@ def test_results_among_the_recordings_are_neither_read_nor_overwritten_as_input(
     assert members(inputs=["b"], out="b") == {"part2": ["b/part2.edf"]}
     with pytest.raises(ConfigError, match="overwrite its own sample sheet"):
         members(inputs=["b/records.csv"], out="b")
+
+
+def test_results_that_are_given_as_an_input_hold_no_recordings():
+    os.close(folder.claim(Path("old")))
+    Path("old/summary.csv").write_text("1,2\n3,4\n")
+    with pytest.raises(ConfigError, match="holds no recordings"):
+        members(inputs=["old"])
+
+
+def test_all_files_of_a_wfdb_record_are_one_recording(caplog):
+    Path("b/r.hea").write_text("r 1 250\nr.dat 16\n")
+    for ending in ("dat", "atr"):
+        Path(f"b/r.{ending}").write_bytes(b"00")
+    given = [str(path) for path in Path("b").iterdir()]
+    assert members(inputs=given) == {"part2": ["b/part2.edf"], "r": ["b/r.hea"]}
+    assert "the .atr files" in caplog.text
+
+
+@pytest.mark.parametrize("column", ["status", "sheet_status"])
+def test_groups_come_from_the_sheets_column_even_if_twa_has_one_so_named(column):
+    Path("s.csv").write_text("path,status\nb/part2.edf,alive\n")
+    plan = make_plan([{"inputs": ["s.csv"], "statistics": {"group_by": column}}])
+    order = plan.orders["statistics/cohort/all"]
+    assert order.records[0]["columns"] == {"sheet_status": "alive"}
+    assert order.settings["config"]["statistics"]["group_by"] == "sheet_status"
+
+
+def test_a_renamed_column_does_not_hide_another():
+    sheet = ["status", "sheet_status", "age"]
+    renamed = [columns.from_sheet(column, sheet) for column in sheet]
+    assert renamed == ["sheet_sheet_status", "sheet_status", "age"]
+
+
+def test_a_mirrors_password_stays_out_of_the_provenance():
+    plan = make_plan([{"inputs": ["b"], "mirror": "http://me:secret@127.0.0.1:1/files"}])
+    stated = plan.orders["statistics/cohort/all"].settings["config"]
+    assert stated["mirror"] == "http://127.0.0.1:1/files"
+
+
+def test_training_recordings_are_preprocessed_once_for_all_batches():
+    methods = {"klsm": {"training": ["b"]}}
+    config = {"inputs": ["a"], "analyze": "klsm", "methods": methods, "batch_records": 1}
+    orders = make_plan([config]).orders
+    (training,) = (job for job in orders if job.startswith("preprocess/training."))
+    needs = [order.needs for job, order in orders.items() if job.startswith("reduce/")]
+    assert [training in jobs for jobs in needs] == [True, True]
+    assert "twa.recordings.read" not in digests.closure("twa.steps.reduce")
 
 
 def test_a_sheet_without_rows_is_a_wrong_call():

@@ -22,6 +22,13 @@ def test_the_tables_have_their_columns_and_the_true_amplitudes(finished):
     assert records.amplitude_uv.tolist() == pytest.approx([50, 0], rel=0.05)
     assert records.heart_rate_bpm.tolist() == pytest.approx([105, 105], rel=0.01)
     assert records.lead["fifty"] == "V5"
+    assert (
+        (out / "records.csv")
+        .read_text()
+        .startswith(
+            "record,status,reason,verdict,p_value,amplitude_uv,lead,detection_limit_uv,warnings,"
+        )
+    )
     assert (out / "summary.csv").read_text().splitlines()[0] == (
         "record,lead,method,status,reason,detected,amplitude_uv,rms_uv,max_amplitude_uv,"
         "noise_uv,statistic"
@@ -102,18 +109,19 @@ def test_a_cohort_as_people_have_it(fresh):
     done = twa("run", "sheet.csv", "--out", out, *ONE_METHOD, cwd=fresh, status=1)
 
     records = table(out, "records.csv").set_index("record")
-    twin = f"{odd.name}_fifty"
+    twin, flat = f"{odd.name}_fifty", "'=flat {y}"
     assert records.status.to_dict() == {
-        **dict.fromkeys(["ecgs_fifty", "none", twin, "'=flat {y}", "one_flat"], "ok"),
+        **dict.fromkeys(["ecgs_fifty", "none", twin, flat, "one_flat"], "ok"),
         **dict.fromkeys(["broken", "gone"], "failed"),
     }
     assert records.amplitude_uv[["ecgs_fifty", twin]].tolist() == pytest.approx([50, 20], rel=0.1)
-    assert records.verdict["'=flat {y}"] == "indeterminate"
-    assert np.isnan(records.amplitude_uv["'=flat {y}"])
+    assert records.verdict[flat] == "indeterminate"
+    assert np.isnan(records.amplitude_uv[flat])
     assert records.loc["ecgs_fifty", ["note", "sheet_status"]].tolist() == ["'=1+1", -3.5]
     for name, file in (("broken", "broken.hea"), ("gone", "gone.edf")):
         assert file in records.reason[name]
         assert f"{name} failed" in done.stderr
+    assert f"=flat {{y}}: {records.reason[flat]}" in done.stdout
     skipped = table(out, "summary.csv").query("status == 'skipped'")
     assert len(skipped) == 4 + 2
     assert "not analysable: II" in records.warnings["one_flat"]
@@ -146,6 +154,9 @@ def test_variants_and_declared_methods_run_side_by_side(copied):
     summary = table(copied / "results", "summary.csv").query("lead == 'V5'").set_index("method")
     assert summary.index.tolist() == config["analyze"]
     assert summary.max_amplitude_uv["on_pq"] < 5
+    assert str(copied / "ecgs/none.dat") in set(
+        table(copied / "results", "provenance/inputs.csv").file
+    )
     beats = library.preprocess(library.read(copied / "ecgs/fifty.hea"))
     own = library.analyze(
         beats, "trained", base="llr", reduction="klt", training=copied / "ecgs/none.hea"

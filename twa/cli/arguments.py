@@ -43,11 +43,12 @@ def parser() -> argparse.ArgumentParser:
     run.add_argument(
         "inputs",
         nargs="+",
+        type=_input,
         metavar="INPUT",
         help="a recording, a folder, a sample sheet, a YAML config or physionet:DB[/RECORD]",
     )
     run.add_argument("--fs", metavar="HZ", help="sampling rate, for files that do not state it")
-    run.add_argument("--units", metavar="UNIT", help="mV, uV, V or a gain as 200/mV, likewise")
+    run.add_argument("--units", metavar="UNIT", help="their unit: mV, uV, V, or a gain as 200/mV")
     study = command("study", "reproduce a paper's experiment")
     study.add_argument("names", nargs="+", metavar="NAME", help="a study, a study file, or all")
     study.add_argument("--quick", action="store_true", help="run at a reduced size")
@@ -82,6 +83,13 @@ def _add_workflow_flags(command: argparse.ArgumentParser) -> None:
     add("--profile", metavar="NAME", help="slurm, generic, or a Snakemake profile's folder")
     add("--dry-run", action="store_true", help="say what would run, and stop")
     add("--verbose", action="store_true", help="show Snakemake's job log")
+
+
+def _input(text: str) -> str:
+    """An unset variable of the shell must not stand for the whole working folder."""
+    if not text:
+        raise argparse.ArgumentTypeError("it is empty")
+    return text
 
 
 def _cores(text: str) -> int | None:

@@ -55,7 +55,8 @@ def _under(keys: tuple[str, str], setting: Layer) -> Layer:
 
 
 def _studies(names: list[str], quick: bool, settings: list[Layer]) -> list[Layer]:
-    names = list(dict.fromkeys(studies.built_in() if "all" in names else names))
+    each = (studies.built_in() if name == "all" else [name] for name in names)
+    names = list(dict.fromkeys(name for several in each for name in several))
     by_folder = {studies.folder_name(name): name for name in names}
     found: list[Layer] = [{"studies": {name: {} for name in names}, "quick": quick}]
     for setting in settings:

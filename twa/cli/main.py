@@ -1,5 +1,6 @@
 """From the arguments to a run, and from its outcome to an exit status."""
 
+import io
 import os
 import sys
 from argparse import Namespace
@@ -14,6 +15,9 @@ _RESUME = "Finished work is kept: the same command resumes."
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # Not every terminal's encoding has µ, or the letters of a recording's name.
+        sys.stdout.reconfigure(errors="replace")
     arguments = parser().parse_args(argv)
     try:
         return _dispatch(arguments)

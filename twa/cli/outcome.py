@@ -38,7 +38,7 @@ def results(plan: Plan) -> tuple[str, str]:
         failures = [f"{row['record']} failed: {row['reason']}" for row in failed]
         parts += [_verdicts(records), f"Report: {_near(plan.out / layout.REPORT)}"]
     for name in plan.names("study"):
-        counts = Counter(row["outcome"] for row in _read(plan.out / name / "claims.csv"))
+        counts = Counter(row["outcome"] for row in _read(plan.out / name / layout.CLAIMS))
         claims = ", ".join(f"{counts[key]} {key}" for key in ("reproduced", "differs", "not_run"))
         parts.append(f"{name}: {claims}. Report: {_near(plan.out / name / layout.REPORT)}")
     return "\n".join(parts), _failures(failures, plan)
@@ -64,15 +64,16 @@ def columns(rows: Sequence[Sequence[str]]) -> str:
 def _verdicts(records: list[dict[str, str]]) -> str:
     for row in records:
         row["verdict"] = row["verdict"] or row["status"]
-    rows = [
-        [*(_cell(key, row[key]) for key in _SHOWN), "warning" if row["warnings"] else ""]
-        for row in records[:_MOST_ROWS]
-    ]
-    lines = ["", columns([[*_SHOWN.values(), ""], *rows]), *_more(records), ""]
+    rows = [[_cell(key, row[key]) for key in _SHOWN] for row in records[:_MOST_ROWS]]
+    lines = ["", columns([list(_SHOWN.values()), *rows]), *_more(records), ""]
+    for row in records[:_MOST_ROWS]:
+        doubt = row["reason"] if row["verdict"] == "indeterminate" else ""
+        if note := "; ".join(filter(None, [doubt, row["warnings"]])):
+            lines.append(_printable(f"{row['record']}: {note}"))
     counts = Counter(row["verdict"] for row in records)
     lines.append(", ".join(f"{count} {verdict}" for verdict, count in counts.most_common()) + ".")
-    if warned := sum(bool(row["warnings"]) for row in records):
-        lines[-1] += f" {warned} with warnings: see {layout.RECORDS}."
+    if warned := sum(bool(row["warnings"]) for row in records[_MOST_ROWS:]):
+        lines[-1] += f" {warned} more with warnings: see {layout.RECORDS}."
     return "\n".join(lines)
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from twa import atomic
-from twa.errors import TwaError
+from twa.errors import NewerStoreError, TwaError
 from twa.workflow import layout
 from twa.workflow.digests import digest
 
@@ -74,8 +74,9 @@ class Job:
                 own = depends(record) if depends else self.settings
                 sources = {step: receipt["fingerprint"] for step, receipt in before.items()}
                 receipt: Receipt = {"fingerprint": digest([self.code, own, sources])}
-                path, paths = layout.receipt(f"{self.stage}/{self.name}", name), outputs(record)
-                kept = json.loads(path.read_text()) if path.is_file() else {}
+                paths = outputs(record)
+                path = layout.receipt(paths[0] if paths else Path(self.stage, name))
+                kept = atomic.read_json(path) or {}
                 if receipt.items() <= kept.items() and all(path.exists() for path in paths):
                     receipt, outcome = kept, "kept"
                 else:
@@ -96,11 +97,11 @@ class Job:
     def _attempt(self, work: Callable[[Record], Any], record: Record) -> Receipt:
         try:
             return dict(work(record) or {})
+        except (OSError, MemoryError, ImportError, NewerStoreError):
+            # The recording is not at fault: the job fails, to be run again.
+            raise
         except TwaError as error:
             return {"error": str(error)}
-        except (OSError, MemoryError, ImportError):
-            # The machine is at fault and not the recording: the job fails, to be run again.
-            raise
         except Exception as error:
             if type(error).__module__.startswith(("distributed", "concurrent")):
                 raise
@@ -121,8 +122,8 @@ class Job:
 
     def write(self, files: Mapping[str, str | bytes]) -> None:
         """The outputs of the job as a whole. Those of its last run that are not among them go."""
-        listing = layout.receipt(f"{self.stage}/{self.name}", "outputs")
-        for path in json.loads(listing.read_text()) if listing.is_file() else []:
+        listing = layout.receipt(Path(self.stage, self.name))
+        for path in atomic.read_json(listing) or []:
             if path not in files:
                 atomic.remove(Path(path), layout.SCRATCH)
         atomic.write(listing, json.dumps(list(files)), layout.SCRATCH)

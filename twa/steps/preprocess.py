@@ -8,6 +8,7 @@ import xarray as xr
 
 from twa import atomic, store
 from twa.beats import beats_of
+from twa.options import DEFAULT_VARIANT
 from twa.preprocessing.options import Preprocessing
 from twa.recordings.write import write_annotations
 from twa.steps.job import Job, Record
@@ -19,7 +20,7 @@ def run(job: Job) -> None:
     options = Preprocessing(**job.settings["options"])
 
     def outputs(record: Record) -> list[Path]:
-        marks = [layout.annotations(record["record"])] if job.name == "default" else []
+        marks = [layout.annotations(record["record"])] if job.name == DEFAULT_VARIANT else []
         return [layout.beats(record["record"], job.name), *marks]
 
     def work(record: Record) -> dict[str, Any]:
@@ -32,21 +33,11 @@ def run(job: Job) -> None:
                 write_annotations(draft, beats["detected_s"].values, symbols, beats.attrs["fs"])
         return {"columns": _describe(beats)}
 
-    job.each(work, outputs, lambda r: [settled(job.settings), content(r), download_error(job, r)])
+    settings = [job.settings["options"], hashes(map(Path, job.settings["files"]))]
+    job.each(work, outputs, lambda record: [settings, content(record), download_error(job, record)])
     for record in job.records:
         inputs = {str(file): sha256(file) for file in files_of(record)}
         job.receipts[record["record"]]["inputs"] = inputs
-
-
-def training(job: Job, sources: list[Record], settings: Record) -> list[xr.Dataset]:
-    """The beat matrices of recordings that only train a reduction, and get no store."""
-    options = Preprocessing(**settings["options"])
-    return [beats_of(open_recording(job, source), options) for source in sources]
-
-
-def settled(settings: Record) -> list[Any]:
-    """The options, with the content of the files that they name."""
-    return [settings["options"], hashes(map(Path, settings["files"]))]
 
 
 def _describe(beats: xr.Dataset) -> dict[str, Any]:

@@ -1,11 +1,7 @@
 """Beat stores to reduced stores."""
 
-from functools import cache
-from importlib import import_module
-
-import xarray as xr
-
 from twa import store
+from twa.errors import RecordingError
 from twa.reduction.options import Reduction
 from twa.reduction.reduce import reduce
 from twa.steps.job import Job, Record
@@ -13,21 +9,18 @@ from twa.workflow import layout
 
 
 def run(job: Job) -> None:
-    settings = dict(job.settings)
-    reduction = Reduction(**settings["reduction"])
-    if sources := settings["training"]:
-        # Imported by name, as only a reduction with training recordings depends on that code.
-        step = import_module("twa.steps." + "preprocess")
-        settings["training"] = [step.content(source) for source in sources]
-        settings["preprocessing"] = step.settled(settings["preprocessing"])
-
-    @cache
-    def training() -> list[xr.Dataset]:
-        return step.training(job, sources, job.settings["preprocessing"]) if sources else []
+    reduction, trained_on = Reduction(**job.settings["reduction"]), layout.training(job.name)
+    receipts = dict(sorted(job.upstream.get(f"preprocess/{trained_on}", {}).items()))
+    for receipt in receipts.values():
+        if "error" in receipt:
+            # The run stops, since no recording of the cohort is to blame.
+            raise RecordingError(f"A training recording failed: {receipt['error']}")
+    training = [store.load(layout.beats(name, trained_on)) for name in receipts]
+    settings = [job.settings, [receipt["fingerprint"] for receipt in receipts.values()]]
 
     def work(record: Record) -> None:
-        beats = store.load(layout.beats(record["record"], settings["variant"]))
+        beats = store.load(layout.beats(record["record"], job.settings["variant"]))
         target = layout.reduced(record["record"], job.name)
-        store.build(target, layout.SCRATCH, lambda keep: reduce(beats, reduction, keep, training()))
+        store.build(target, layout.SCRATCH, lambda keep: reduce(beats, reduction, keep, training))
 
     job.each(work, lambda r: [layout.reduced(r["record"], job.name)], lambda _: settings)

@@ -1,14 +1,12 @@
 """The cohort's page."""
 
-from typing import Any
-
 import pandas as pd
 
-from twa import store
 from twa.report import cohort, recording
 from twa.steps import rows
 from twa.steps.assets import write_assets
 from twa.steps.job import Job
+from twa.steps.pages import stores_of
 from twa.workflow import layout
 
 _MOST_PREVIEWS = 12
@@ -25,14 +23,11 @@ def run(job: Job) -> None:
     }
     statistics = {name: pd.DataFrame(columns) for name, columns in done["statistics"].items()}
     read = records["record"][records["status"] == "ok"]
-    previews = {name: _preview(job, name) for name in (read if len(read) <= _MOST_PREVIEWS else [])}
+    previews = {
+        name: recording.preview(*stores_of(name, settings["methods"]))
+        for name in (read if len(read) <= _MOST_PREVIEWS else [])
+    }
     write_assets(job)
     job.write(
         {layout.REPORT: cohort.page(records, rows.summary(job), statistics, provenance, previews)}
     )
-
-
-def _preview(job: Job, record: str) -> dict[str, Any]:
-    results = {name: store.load(layout.result(record, name)) for name in job.settings["methods"]}
-    verdict = store.load(layout.result(record, "verdict"))
-    return recording.preview(store.load(layout.beats(record)), verdict, results)

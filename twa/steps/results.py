@@ -7,23 +7,11 @@ import pandas as pd
 import xarray as xr
 
 from twa import store
+from twa.options import VERDICT
 from twa.steps.job import Job, Record
 from twa.variables import Persist
 from twa.workflow import layout
-
-SUMMARY = {
-    "lead": "lead",
-    "status": "status",
-    "reason": "reason",
-    "detected": "detected",
-    "amplitude_uv": "amplitude_uv",
-    "rms_uv": "rms_uv",
-    "max_amplitude_uv": "max_amplitude_uv",
-    "noise_uv": "noise_uv",
-    "statistic": "max_statistic",
-}
-EPISODES = ("lead", "start_s", "end_s", "beats", "amplitude_uv", "heart_rate_bpm")
-_VERDICT = "verdict"
+from twa.workflow.columns import EPISODES, SUMMARY
 
 Tables = dict[str, dict[str, list[Any]]]
 """Tables by name, each as its columns, which JSON holds without loss."""
@@ -46,9 +34,9 @@ def store_each(
         summary["detected"] = [found if status == "ok" else None for found, status in rows]
         episodes = {column: result[f"episode_{column}"].values.tolist() for column in EPISODES}
         columns = {
-            str(variable).removeprefix(f"{_VERDICT}_"): result[variable].item()
+            str(variable).removeprefix(f"{VERDICT}_"): result[variable].item()
             for variable in result
-            if str(variable).startswith(_VERDICT) and not result[variable].dims
+            if str(variable).startswith(VERDICT) and not result[variable].dims
         }
         tables = {"summary": summary, "episodes": episodes, **as_columns(more(result))}
         return {"tables": tables, "columns": columns}

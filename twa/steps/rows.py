@@ -5,48 +5,37 @@ from typing import Any
 
 import pandas as pd
 
+from twa.options import DEFAULT_VARIANT, VERDICT
 from twa.steps.job import Job, Record
-from twa.steps.results import EPISODES, SUMMARY
-
-_TEXT = ("record", "status", "reason", "verdict", "lead", "warnings", "path")
-_COUNTS = ("leads", "beats", "bad_beats")
-RECORDS = (
-    *("record", "status", "reason", "verdict", "p_value"),
-    *("amplitude_uv", "amplitude_low_uv", "amplitude_high_uv", "lead", "detection_limit_uv"),
-    *("warnings", "heart_rate_bpm", "duration_s", *_COUNTS, "analysable_fraction", "path"),
-)
+from twa.workflow.columns import EPISODES, MEASURES, RECORD_COUNTS, RECORD_TEXTS, RECORDS, SUMMARY
 
 
 def record_row(job: Job, record: Record) -> dict[str, Any]:
     before = job.before(record["record"])
     row = dict.fromkeys(RECORDS) | {"record": record["record"], "path": record["address"]}
-    row |= before["preprocess/default"].get("columns", {})
+    row |= before[f"preprocess/{DEFAULT_VARIANT}"].get("columns", {})
     if errors := [receipt["error"] for receipt in before.values() if "error" in receipt]:
         row |= {"status": "failed", "reason": errors[0]}
     else:
-        row |= {"status": "ok", **result_of(before, "verdict")["columns"]}
-    own = {
-        f"sheet_{column}" if column in RECORDS else column: value or None
-        for column, value in record["columns"].items()
-    }
+        row |= {"status": "ok", **_result_of(before, VERDICT)["columns"]}
+    own = {column: value or None for column, value in record["columns"].items()}
     return {column: row[column] for column in RECORDS} | own
 
 
-def result_of(before: Mapping[str, Any], method: str) -> Any:
+def _result_of(before: Mapping[str, Any], method: str) -> Any:
     steps = (f"{stage}/{method}" for stage in ("analyze", "verdict", "electrodes"))
     return next(before[step] for step in steps if step in before)
 
 
 def records(job: Job) -> pd.DataFrame:
     table = pd.DataFrame([record_row(job, record) for record in job.records])
-    numbers = {column: "Int64" if column in _COUNTS else float for column in RECORDS}
-    return table.astype({column: numbers[column] for column in RECORDS if column not in _TEXT})
+    numbers = [column for column in RECORDS if column not in RECORD_TEXTS]
+    return table.astype(dict.fromkeys(numbers, float) | dict.fromkeys(RECORD_COUNTS, "Int64"))
 
 
 def summary(job: Job) -> pd.DataFrame:
-    table = _by_method(job, "summary", list(SUMMARY))
-    numbers = dict.fromkeys(list(SUMMARY)[4:], float)
-    return table.astype({"detected": "boolean", **numbers})
+    table = _by_method(job, "summary", SUMMARY)
+    return table.astype({"detected": "boolean", **dict.fromkeys(MEASURES, float)})
 
 
 def episodes(job: Job) -> pd.DataFrame:
@@ -69,7 +58,7 @@ def _by_method(job: Job, name: str, columns: Iterable[str]) -> pd.DataFrame:
         ({"record": record["record"], "method": method}, receipt["tables"][name])
         for record in job.records
         for method in job.settings["config"]["analyze"]
-        if "tables" in (receipt := result_of(job.before(record["record"]), method))
+        if "tables" in (receipt := _result_of(job.before(record["record"]), method))
     ]
     return stack(parts).reindex(columns=list(dict.fromkeys(["record", "lead", "method", *columns])))
 

@@ -1,6 +1,7 @@
 """Open the recordings that a job's order names, and tell their content."""
 
 import hashlib
+import json
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -47,8 +48,8 @@ def hashes(files: Iterable[Path]) -> list[tuple[str, str | None]]:
 def sha256(file: Path) -> str | None:
     """None if it cannot be read. A file is read once for as long as its stamp stays the same."""
     known = layout.STATE / "hashes" / stamp([file])
-    if known.is_file():
-        return known.read_text()
+    if value := atomic.read_json(known):
+        return value
     try:
         if not file.is_file():
             return None
@@ -56,5 +57,5 @@ def sha256(file: Path) -> str | None:
             value = hashlib.file_digest(stream, "sha256").hexdigest()
     except (OSError, ValueError):
         return None
-    atomic.write(known, value, layout.SCRATCH)
+    atomic.write(known, json.dumps(value), layout.SCRATCH)
     return value

@@ -8,6 +8,7 @@ import pandas as pd
 import yaml
 
 from twa.methods.catalogue import restore
+from twa.options import DEFAULT_VARIANT, VERDICT
 from twa.statistics.cohort import tables
 from twa.statistics.options import Statistics
 from twa.steps import rows
@@ -44,14 +45,23 @@ def _methods(settings: Any) -> dict[str, Any]:
     """Every option of every method that ran, as it would be written in a config."""
     written = settings["config"]["methods"]
     resolved = {name: restore(dump).settings() for name, dump in settings["methods"].items()}
-    resolved["verdict"] = settings["verdict"]
+    resolved[VERDICT] = settings["verdict"]
     return {name: written.get(name, {}) | options for name, options in resolved.items()}
 
 
 def _inputs(job: Job) -> pd.DataFrame:
+    """Every file that was read. One that only trained a reduction belongs to no `record`."""
+    cohort = job.upstream[f"preprocess/{DEFAULT_VARIANT}"]
     files = [
-        (record["record"], file, sha256)
+        (record["record"], *file)
         for record in job.records
-        for file, sha256 in job.upstream["preprocess/default"][record["record"]]["inputs"].items()
+        for file in cohort[record["record"]]["inputs"].items()
     ]
-    return pd.DataFrame(files, columns=["record", "file", "sha256"])
+    training = {
+        ("", *file)
+        for step, receipts in job.upstream.items()
+        if step.startswith(f"preprocess/{layout.training('')}")
+        for receipt in receipts.values()
+        for file in receipt["inputs"].items()
+    }
+    return pd.DataFrame([*files, *sorted(training)], columns=["record", "file", "sha256"])

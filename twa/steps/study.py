@@ -13,6 +13,7 @@ from twa.steps.job import Job
 from twa.steps.rows import stack
 from twa.studies.study import Claim
 from twa.tables import to_csv
+from twa.workflow import layout
 
 _QUICK = "Run with --quick: the outcomes at full size may differ."
 
@@ -28,8 +29,10 @@ def run(job: Job) -> None:
     findings = import_module(f"{package}.conclude").conclude(settings, tables, StudyData(job))
     if job.settings["quick"]:
         findings = replace(findings, source=f"{findings.source.rstrip('.')}. {_QUICK}")
-    saved = {"claims": pd.DataFrame(findings.claims, columns=list(Claim._fields))}
-    saved |= {e.name: e.content for e in findings.exhibits if isinstance(e.content, pd.DataFrame)}
-    files = {f"{job.name}/{name}.csv": to_csv(table) for name, table in saved.items()}
+    files = {layout.CLAIMS: to_csv(pd.DataFrame(findings.claims, columns=list(Claim._fields)))}
+    for exhibit in findings.exhibits:
+        if isinstance(exhibit.content, pd.DataFrame):
+            files[f"{exhibit.name}.csv"] = to_csv(exhibit.content)
+    files[layout.REPORT] = page(findings)
     write_assets(job)
-    job.write(files | {f"{job.name}/report.html": page(findings)})
+    job.write({f"{job.name}/{name}": text for name, text in files.items()})

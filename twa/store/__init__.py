@@ -1,5 +1,5 @@
 """Datasets as zarr stores that plain xarray opens."""
 
-from twa.store.datasets import FORMAT_VERSION, build, load, save
+from twa.store.datasets import FORMAT_VERSION, build, load
 
-__all__ = ["FORMAT_VERSION", "build", "load", "save"]
+__all__ = ["FORMAT_VERSION", "build", "load"]

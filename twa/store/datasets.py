@@ -8,7 +8,7 @@ from pathlib import Path
 import xarray as xr
 
 from twa import atomic
-from twa.errors import StoreError
+from twa.errors import NewerStoreError, StoreError
 from twa.store import sharded, whole
 from twa.variables import Persist
 
@@ -21,6 +21,7 @@ def build(path: Path, scratch: Path, stage: Callable[[Persist], xr.Dataset]) -> 
     What the stage persists on the way goes straight into the store, so it is computed once and
     never held in memory as a whole.
     """
+    _refuse_newer(path, atomic.read_json(path / "zarr.json") or {})
     with atomic.replacing(path, scratch) as draft:
         draft.mkdir()
         tokens: dict[Hashable, str] = {}
@@ -57,23 +58,15 @@ def build(path: Path, scratch: Path, stage: Callable[[Persist], xr.Dataset]) -> 
     return load(path) if _lazy(result) else result
 
 
-def save(dataset: xr.Dataset, path: Path, scratch: Path) -> None:
-    build(path, scratch, lambda _: dataset)
-
-
 def load(path: Path) -> xr.Dataset:
     """Open a store: small variables in memory, large ones as dask arrays."""
     try:
         group = _metadata(path)
+        _refuse_newer(path, group)
         attrs = group["attributes"]
-        version = attrs.pop("format_version")
+        del attrs["format_version"]
     except (OSError, ValueError, KeyError) as error:
         raise StoreError(f"{path} is not a twa store.") from error
-    if not isinstance(version, int) or version > FORMAT_VERSION:
-        raise StoreError(
-            f"{path} has format version {version}, and this twa reads up to {FORMAT_VERSION}. "
-            "Upgrade twa to open it."
-        )
     labels = attrs.pop("coordinates", "").split()
     try:
         arrays = group["consolidated_metadata"]["metadata"].items()
@@ -81,6 +74,15 @@ def load(path: Path) -> xr.Dataset:
     except (FileNotFoundError, KeyError, ValueError, RuntimeError) as error:
         raise StoreError(f"{path} is damaged. Delete it, and a run makes it again.") from error
     return xr.Dataset(variables, attrs=attrs).set_coords(labels)
+
+
+def _refuse_newer(path: Path, group: whole.Metadata) -> None:
+    version = group.get("attributes", {}).get("format_version", FORMAT_VERSION)
+    if not isinstance(version, int) or version > FORMAT_VERSION:
+        raise NewerStoreError(
+            f"{path} has format version {version}, and this twa reads up to {FORMAT_VERSION}. "
+            "Upgrade twa to open it."
+        )
 
 
 def _lazy(dataset: xr.Dataset) -> dict[Hashable, xr.Variable]:

@@ -2,19 +2,21 @@
 
 import logging
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from twa.config import Config
 from twa.errors import ConfigError
 from twa.options import merge, parse
-from twa.recordings.files import record_name
+from twa.recordings.files import format_of, record_name
 from twa.recordings.options import Reading
 from twa.recordings.sheet import is_sample_sheet, read_sheet
 from twa.workflow import layout, names
 from twa.workflow.sources import Source, Sources, is_remote
 
 _LOG = logging.getLogger(__name__)
+_TEXT_ENDINGS = (".csv", ".tsv", ".txt")
 
 EXAMPLE = "example:sleepecg"
 """The address of the five minutes of real ECG that the sleepecg package ships."""
@@ -47,9 +49,19 @@ def gather(config: Config, sources: Sources) -> list[Member]:
             found = sources.existing(address)
             loose += [_member(source, config.reading) for source in found]
             _mention_sheets(address, found, sources)
-    loose = _once_each(loose)
+    loose = _without_companions(_once_each(loose))
     members = _once_each([*members, *([_join(loose)] if config.join and loose else loose)])
     _refuse_repeated_names(members)
+    return _told_apart(members)
+
+
+def training(addresses: Iterable[str], reading: Reading, sources: Sources) -> list[Member]:
+    """The recordings from which a reduction learns its basis."""
+    found = [source for address in addresses for source in sources.existing(address)]
+    return _told_apart(_once_each([_member(source, reading) for source in found]))
+
+
+def _told_apart(members: list[Member]) -> list[Member]:
     paths = [member.source.paths[0] for member in members]
     unique = names.unique([member.record for member in members], paths)
     return [replace(member, record=name) for member, name in zip(members, unique, strict=True)]
@@ -65,7 +77,7 @@ def _mention_sheets(address: str, found: list[Source], sources: Sources) -> None
         return
     others = set(folder.iterdir()) - {source.paths[0] for source in found}
     for file in sorted(others - {sources.out / layout.RECORDS}):
-        if file.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx") and _is_sheet(file):
+        if file.suffix.lower() in (*_TEXT_ENDINGS, ".xlsx") and _is_sheet(file):
             _LOG.warning("The sample sheet %s is not used. To use it, give it as the input.", file)
 
 
@@ -127,6 +139,23 @@ def _once_each(members: list[Member]) -> list[Member]:
             raise ConfigError(f"{member.source.address} is listed twice, with different columns.")
     named = {tuple(member.source.paths) for member in members if member.named}
     return [m for m in kept.values() if m.named or tuple(m.source.paths) not in named]
+
+
+def _without_companions(members: list[Member]) -> list[Member]:
+    """The shell's `*` also gives RECORD.atr and the like, which are no recordings."""
+    paths = {member.source.paths[0] for member in members}
+    companions = {
+        path
+        for path in paths
+        if path.suffix.lower() not in (".hea", *_TEXT_ENDINGS)
+        and path.with_suffix(".hea") in paths
+        and os.access(path, os.R_OK)
+        and format_of(path) == "text"
+    }
+    if companions:
+        endings = ", ".join(sorted({path.suffix for path in companions}))
+        _LOG.warning("Left out, as they only accompany WFDB records: the %s files.", endings)
+    return [member for member in members if member.source.paths[0] not in companions]
 
 
 def _refuse_repeated_names(members: list[Member]) -> None:

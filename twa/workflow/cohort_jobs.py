@@ -1,18 +1,26 @@
 """The jobs that take a cohort from its files to its report."""
 
-import re
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Collection, Mapping
+from typing import Any, NamedTuple
 
-from twa.config import DEFAULT_VARIANT, VERDICT, Config
+from twa.config import Config
 from twa.errors import ConfigError
 from twa.methods.catalogue import Method
-from twa.options import suggest
+from twa.options import DEFAULT_VARIANT, VERDICT, suggest
 from twa.preprocessing.options import Preprocessing
-from twa.workflow import batches, cohort
-from twa.workflow.digests import code, digest, kernels_in, stamp
+from twa.recordings.mirror import Mirror
+from twa.workflow import batches, cohort, columns, layout
+from twa.workflow.digests import digest, kernels_in, stamp
 from twa.workflow.orders import Orders
 from twa.workflow.sources import is_remote
+
+
+class _Reduced(NamedTuple):
+    name: str
+    """The folder of its stores."""
+    settings: dict[str, Any]
+    training: list[str]
+    """The jobs that preprocess its training recordings."""
 
 
 class CohortJobs:
@@ -21,36 +29,48 @@ class CohortJobs:
 
     def add_all(self) -> None:
         config, members = self.config, cohort.gather(self.config, self.sources)
-        records: dict[str, dict[str, Any]] = {
-            member.record: {"record": member.record, "columns": member.columns}
-            | self.sources.order(member.source, member.reading)
+        sheet = {column for member in members for column in member.columns}
+        resolved = self._resolved(_group_column(config.statistics.group_by, sheet))
+        records = [
+            self._record(member)
+            | {"columns": {columns.from_sheet(c, sheet): v for c, v in member.columns.items()}}
             for member in members
-        }
-        for member in (member for member in members if member.source.simulated):
-            name = member.source.paths[0].stem
-            records[member.record]["bytes"] = _simulated_bytes(config, name)
-            records[member.record]["simulation"] = name
-        _check_groups(config.statistics.group_by, members)
-        sizes = {name: record["bytes"] for name, record in records.items()}
+        ]
         variants = {
             name: self._variant(options) for name, options in config.resolved_variants.items()
         }
-        reductions = {name: self._reduction(m) for name, m in config.resolved_methods.items()}
-        every = []
-        for batch, names in batches.split(sizes, config.batch_records).items():
-            chosen = [records[name] for name in names]
+        reductions = {
+            name: self._add_training(method, variants[method.preprocessing])
+            for name, method in config.resolved_methods.items()
+        }
+        every = [job for reduced in reductions.values() for job in reduced.training]
+        for batch, chosen in self._batches(records).items():
             every += self._add_batch(batch, chosen, variants, reductions)
-        resolved = self._resolved()
-        listed = [_only(record, "record", "address", "columns") for record in records.values()]
+        listed = [_only(record, "record", "address", "columns") for record in records]
         tables = self.add("statistics/cohort/all", resolved, listed, every)
         self.add("report/cohort/all", resolved, listed, [tables, *every])
+
+    def _record(self, member: cohort.Member) -> dict[str, Any]:
+        record = {"record": member.record} | self.sources.order(member.source, member.reading)
+        if member.source.simulated:
+            name = member.source.paths[0].stem
+            record |= {"simulation": name, "bytes": _simulated_bytes(self.config, name)}
+        return record
+
+    def _batches(self, records: list[dict[str, Any]]) -> dict[str, list[dict[str, Any]]]:
+        by_name = {record["record"]: record for record in records}
+        sizes = {name: record["bytes"] for name, record in by_name.items()}
+        return {
+            batch: [by_name[name] for name in names]
+            for batch, names in batches.split(sizes, self.config.batch_records).items()
+        }
 
     def _add_batch(
         self,
         batch: str,
         records: list[dict[str, Any]],
         variants: Mapping[str, Any],
-        reductions: Mapping[str, tuple[str, Any]],
+        reductions: Mapping[str, _Reduced],
     ) -> list[str]:
         config = self.config
         bare = [_only(record, "record", "bytes") for record in records]
@@ -63,8 +83,9 @@ class CohortJobs:
         ]
         beats = [f"preprocess/{DEFAULT_VARIANT}/{batch}"]
         for name, method in config.resolved_methods.items():
-            (key, reduction), own = reductions[name], [f"preprocess/{method.preprocessing}/{batch}"]
-            reduced = self.add(f"reduce/{key}/{batch}", reduction, bare, own, reduction["training"])
+            key, reduction, training = reductions[name]
+            own = [f"preprocess/{method.preprocessing}/{batch}"]
+            reduced = self.add(f"reduce/{key}/{batch}", reduction, bare, [*own, *training])
             settings = {"method": method.model_dump(mode="json"), "reduced": key}
             job, kernels = f"analyze/{name}/{batch}", kernels_in(repr(method.entry))
             jobs.append(self.add(job, settings, bare, [*own, reduced], modules=kernels))
@@ -106,48 +127,59 @@ class CohortJobs:
                 files += [file, file.with_suffix(".fac")] if file.suffix == ".pts" else [file]
         return {"options": values, "files": list(map(str, files)), "stamp": stamp(files)}
 
-    def _reduction(self, method: Method) -> tuple[str, dict[str, Any]]:
-        """The name of the method's reduced stores, and what makes them."""
+    def _add_training(self, method: Method, preprocessing: dict[str, Any]) -> _Reduced:
+        """The method's reduction, with the jobs that it needs beside those of the cohort."""
         reduction, variant = method.reduction.model_dump(mode="json"), method.preprocessing
-        training = [
-            self.sources.order(source, self.config.reading)
-            for address in method.reduction.training
-            for source in self.sources.existing(address)
+        name = f"{reduction['kind']}-{digest([reduction, variant])[:6]}"
+        members = cohort.training(method.reduction.training, self.config.reading, self.sources)
+        jobs = [
+            self.add(f"preprocess/{layout.training(name)}/{batch}", preprocessing, own, reads=own)
+            for batch, own in self._batches([self._record(member) for member in members]).items()
         ]
-        settings = {"reduction": reduction, "variant": variant, "training": training}
-        if training:
-            settings["preprocessing"] = self._variant(self.config.resolved_variants[variant])
-            settings["code"] = code("twa.steps.preprocess")
-        return f"{reduction['kind']}-{digest([reduction, variant])[:6]}", settings
+        return _Reduced(name, {"reduction": reduction, "variant": variant}, jobs)
 
-    def _resolved(self) -> dict[str, Any]:
-        """The config with nothing left open, as the tables and the report state it."""
-        config, sources = self.config, self.sources
-        values = config.model_dump(mode="json", exclude={"out", "threads", "scheduler"})
-        values["inputs"] = [
+    def _anywhere(self, addresses: Collection[str]) -> list[str]:
+        """The addresses as they hold in any working folder."""
+        return [
             address
             if is_remote(address) or address == cohort.EXAMPLE
-            else str(sources.locate(address))
-            for address in config.inputs
+            else str(self.sources.locate(address))
+            for address in addresses
         ]
-        values["mirror"] = re.sub("//[^/]*@", "//", sources.mirror)
+
+    def _resolved(self, group_by: str) -> dict[str, Any]:
+        """The config with nothing left open, as the tables and the report state it."""
+        config = self.config
+        values = config.model_dump(mode="json", exclude={"out", "threads", "scheduler"})
+        values["inputs"] = self._anywhere(config.inputs)
+        values["mirror"] = Mirror(self.sources.mirror).name
         values["preprocess"] = self._variant(config.preprocess)["options"]
         values["analyze"] = config.selected
+        values["statistics"]["group_by"] = group_by
+        methods = {n: m.model_dump(mode="json") for n, m in config.resolved_methods.items()}
+        for method in methods.values():
+            method["reduction"]["training"] = self._anywhere(method["reduction"]["training"])
         return {
             "config": values | {"studies": {}},
             "verdict": config.verdict.model_dump(mode="json"),
-            "methods": {n: m.model_dump(mode="json") for n, m in config.resolved_methods.items()},
+            "methods": methods,
             "variants": {n: v.model_dump(mode="json") for n, v in config.resolved_variants.items()},
         }
 
 
-def _check_groups(column: str, members: list[cohort.Member]) -> None:
-    """The statistics come last, so a mistyped column would show only after all the work."""
-    known = {"group", "verdict", *(name for member in members for name in member.columns)}
+def _group_column(column: str, sheet: Collection[str]) -> str:
+    """The column of records.csv that `group_by` means: the sheet's own, if it has one so named.
+
+    The statistics come last, so there a mistyped name would show only after all the work.
+    """
+    known = {name: name for name in ("group", "verdict")}
+    known |= {columns.from_sheet(name, sheet): columns.from_sheet(name, sheet) for name in sheet}
+    known |= {name: columns.from_sheet(name, sheet) for name in sheet}
     if column not in known:
         raise ConfigError(
             f"statistics.group_by: there is no column {column!r}. {suggest(column, sorted(known))}"
         )
+    return known[column]
 
 
 def _only(record: Mapping[str, Any], *keys: str) -> dict[str, Any]:

@@ -68,6 +68,7 @@ def launch(plan: Plan, how: Launch) -> dict[str, int]:
             stdout=subprocess.PIPE if how.dry_run else None,
             stderr=subprocess.STDOUT if how.dry_run else subprocess.PIPE,
             pass_fds=locks,
+            env=_environment(out),
             encoding="utf-8",
             errors="replace",
         )
@@ -79,7 +80,7 @@ def launch(plan: Plan, how: Launch) -> dict[str, int]:
             stack.callback(signal.signal, number, old)
         last: list[str] = []
         for line in process.stdout or process.stderr or ():
-            last = [*last[-9:], line]
+            last = [*last[-9:], line] if line.strip() else last
             progress.read(line)
             for stream in (kept, sys.stderr) if how.verbose else (kept,):
                 stream.write(line)
@@ -88,8 +89,20 @@ def launch(plan: Plan, how: Launch) -> dict[str, int]:
     if interrupted:
         raise KeyboardInterrupt
     if status:
-        raise Stopped(_why(out, progress.failed_logs, last))
+        said = f"Snakemake stopped:\n{''.join(last)}"
+        if how.dry_run:
+            raise Stopped(said.rstrip())
+        raise Stopped(_why(out, progress.failed_logs) or f"{said}See {log}")
     return progress.totals
+
+
+def _environment(out: Path) -> dict[str, str]:
+    """Snakemake needs a cache folder, and a container often has no home to write one in."""
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))  # noqa: PTH111
+    nearest = next(filter(os.path.exists, (cache, *cache.parents)))
+    if nearest.is_dir() and os.access(nearest, os.W_OK):
+        return dict(os.environ)
+    return os.environ | {"XDG_CACHE_HOME": str(out / layout.STATE / "cache")}
 
 
 def _forward(number: int, process: subprocess.Popen[str]) -> int:
@@ -127,7 +140,7 @@ def _profile(name: str) -> str:
     return str(place)
 
 
-def _why(out: Path, logs: Iterable[str], last: list[str]) -> str:
+def _why(out: Path, logs: Iterable[str]) -> str:
     # On a full disk a job cannot even log what stopped it.
     if (free := shutil.disk_usage(out).free) < _FULL_BYTES:
         return f"No space left in {out}: {free // 1000} kB are free."
@@ -137,4 +150,4 @@ def _why(out: Path, logs: Iterable[str], last: list[str]) -> str:
         cause = re.findall(r"^Error: (.*)", text, re.M) or ["it was killed, or ran out of room"]
         stage = Path(log).parts[1]
         lines.append(f"The {stage} step stopped: {cause[-1].rstrip('.')}. See {out / log}")
-    return "\n".join(lines) or f"Snakemake stopped:\n{''.join(last)}See {out / _SNAKEMAKE_LOG}"
+    return "\n".join(lines)

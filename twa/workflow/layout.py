@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from twa.options import DEFAULT_VARIANT
+
 STATE = Path(".twa")
 SCRATCH = STATE / "scratch"
 PLAN = STATE / "plan.json"
@@ -11,6 +13,8 @@ JOBS_LOCK = STATE / "jobs.lock"
 
 RECORDS = "records.csv"
 REPORT = "report.html"
+CLAIMS = "claims.csv"
+DOWNLOADS = "downloads"
 TABLES = (RECORDS, "summary.csv", "episodes.csv", "clinical.csv", "electrodes.csv")
 FOLDERS = (
     "annotations",
@@ -43,13 +47,21 @@ def log(job: str) -> Path:
     return Path("logs", f"{job}.log")
 
 
-def receipt(step: str, record: str) -> Path:
-    """What the step `STAGE/NAME` last did for one recording, and from what."""
-    return STATE / "receipts" / step / f"{record}.json"
+def receipt(output: Path) -> Path:
+    """What a step last did to make `output`, and from what.
+
+    It goes by the output and not by the step, since two steps may take turns at one path.
+    """
+    return STATE / "receipts" / f"{output}.json"
 
 
-def beats(record: str, variant: str = "default") -> Path:
-    return Path("beats", "" if variant == "default" else variant, f"{record}.zarr")
+def beats(record: str, variant: str = DEFAULT_VARIANT) -> Path:
+    return Path("beats", "" if variant == DEFAULT_VARIANT else variant, f"{record}.zarr")
+
+
+def training(reduction: str) -> str:
+    """The variant under which a reduction's training recordings are kept. No user's has a dot."""
+    return f"training.{reduction}"
 
 
 def annotations(record: str) -> Path:

@@ -76,8 +76,8 @@ class Plan:
         """
         for job in self.jobs:
             if (manifest := self.out / layout.manifest(job)).is_file():
-                done = json.loads(manifest.read_text())
-                whole = all(os.path.exists(self.out / path) for path in done["outputs"])  # noqa: PTH110
+                done = atomic.read_json(manifest)
+                whole = done and all(os.path.exists(self.out / path) for path in done["outputs"])  # noqa: PTH110
                 if not whole or (settings_too and done["digest"] != self.jobs[job]["digest"]):
                     manifest.unlink()
 

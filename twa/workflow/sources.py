@@ -11,7 +11,7 @@ from twa.config import Config
 from twa.errors import ConfigError
 from twa.recordings import files, physionet
 from twa.recordings.options import Reading
-from twa.workflow import folder
+from twa.workflow import folder, layout
 from twa.workflow.digests import stamp
 
 # What a job is taken to download before the files are there to be measured.
@@ -36,7 +36,7 @@ class Sources:
         self.bases, self.out = [*bases, Path.cwd()], out
         self.mirror = config.mirror if "://" in config.mirror else str(self.locate(config.mirror))
         self.cache = (
-            Path(config.cache).expanduser().absolute() if config.cache else out / "downloads"
+            Path(config.cache).expanduser().absolute() if config.cache else out / layout.DOWNLOADS
         )
         self.remotes: dict[str, physionet.Remote] = {}
 
@@ -60,8 +60,8 @@ class Sources:
         if not os.path.isdir(path):  # noqa: PTH112
             return [Source(address, [path])]
         found = files.find_recordings(path)
-        if path.resolve() == self.out.resolve():
-            made = folder.owned(self.out) | {"downloads"}
+        if made := folder.owned(path):
+            made.add(layout.DOWNLOADS)
             found = [file for file in found if file.relative_to(path).parts[0] not in made]
         if not found:
             raise ConfigError(f"{address} holds no recordings in a format that twa reads.")
@@ -84,7 +84,7 @@ class Sources:
             "reading": reading.model_dump(mode="json", exclude_defaults=True),
             "downloads": source.downloads,
             "stamp": stamp(own),
-            "bytes": sum(map(size, own)) + _REMOTE_BYTES * len(source.downloads),
+            "bytes": sum(map(_size, own)) + _REMOTE_BYTES * len(source.downloads),
         }
 
     def _local_files(self, source: Source, reading: Reading) -> list[Path]:
@@ -97,7 +97,7 @@ def is_remote(address: str) -> bool:
     return address.lower().startswith(physionet.PREFIX)
 
 
-def size(file: Path) -> int:
+def _size(file: Path) -> int:
     try:
         return file.stat().st_size
     except (OSError, ValueError):

@@ -36,7 +36,7 @@ def built_in() -> list[str]:
 
 def folder_name(name_or_file: str) -> str:
     name = names.safe(Path(name_or_file).stem).translate(str.maketrans("{}", "__"))
-    return f"{name}_study" if name in (*layout.FOLDERS, "downloads") else name
+    return f"{name}_study" if name in (*layout.FOLDERS, layout.DOWNLOADS) else name
 
 
 def load(name_or_file: str, file: Path, changes: Mapping[str, Any], quick: bool) -> Study:
