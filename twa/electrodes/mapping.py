@@ -26,7 +26,10 @@ _TABLE = [
 
 
 def assess(beats: xr.Dataset, options: Electrogram, persist: Persist = in_memory) -> xr.Dataset:
-    """The variables of RESULT, VERDICT, ELECTRODES and MAP, and the geometry if there is one."""
+    """The variables of RESULT, VERDICT, ELECTRODES and MAP, and the geometry if there is one.
+
+    It is called as the ECG's verdict is, but has no large array for `persist`.
+    """
     found, reasons = _windows(beats, options)
     shape = beats["flag"].shape
     p_value, q_value = np.full((2, shape[0]), np.nan)

@@ -1,4 +1,8 @@
-"""Find the beats: one series for all leads, in blocks whose borders leave no trace."""
+"""Find the beats: one series for all leads, in blocks whose borders leave no trace.
+
+The default detector is our own because those of SleepECG and the wfdb package see one lead at a
+time, and lose its beats when it is weak or noisy.
+"""
 
 from functools import cache, reduce
 from typing import Any

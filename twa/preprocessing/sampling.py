@@ -1,4 +1,7 @@
-"""Band-limited interpolation, so that a segment can start between two samples."""
+"""Band-limited interpolation, so that a segment can start between two samples.
+
+SciPy's band-limited resamplers give only even grids, and each beat has its own offset.
+"""
 
 from functools import cache
 

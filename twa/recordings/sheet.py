@@ -1,4 +1,7 @@
-"""The sample sheet: a table of recordings with a `path` column."""
+"""The sample sheet: a table of recordings with a `path` column.
+
+It is read whenever the workflow is planned, where pandas would take too long to import.
+"""
 
 import csv
 import io

@@ -1,7 +1,8 @@
 """Read a table of samples from CSV or other text.
 
 One pass checks the file and notes where its blocks lie. The numbers of a small file are kept;
-those of a large one are parsed again, block by block, when they are asked for.
+those of a large one are parsed again, block by block, when they are asked for. NumPy parses
+the clean blocks; neither it nor pandas finds the dialect, the headings or the units.
 """
 
 import bisect
