@@ -2,6 +2,10 @@
 # To compare chains of your own, copy this file and change controls, models and experiments.
 study: bootstrap
 
+realisations: 50 # signals under each noise
+resamples: 500
+seed: 0
+
 signals:
   # Recordings without alternans, or folders of them; the signals take them in turn.
   # These are the mitdb records from 100 to 124 in which at least 99.9 % of the beats are normal.
@@ -11,40 +15,36 @@ signals:
     - physionet:mitdb/115
     - physionet:mitdb/117
     - physionet:mitdb/122
-  annotator: atr # says where the alternans is added; null: at the beats that twa finds
+  annotations: atr # says where the alternans is added; null: at the beats that twa finds
   lead_number: 1
   start_s: 0
   duration_s: 180
   alternans_uv: 35 # even minus odd
   shape: hann # any shape of the simulator
   shares: [0, 0.1, 0.5, 1] # of the signal that alternates; each signal draws one
-  seed: 0
 
-count: 50 # signals under each noise
-resamples: 500
-
-models: # preprocessing as under `preprocess` in the config, options as under `methods.NAME`
+models: # `preprocess` as in a run's config, and `options` as under `methods.NAME` there
   median_1000: &paper
-    preprocessing: {preset: bootstrap, baseline_window_ms: 1000}
+    preprocess: {preset: bootstrap, baseline_window_ms: 1000}
     method: template
     # One pair of templates for the whole signal. Only amplitudes count, so skip the surrogates.
     options: {window_beats: 1024, threshold: 0}
-  median_500: {<<: *paper, preprocessing: {preset: bootstrap, baseline_window_ms: 500}}
-  median_700: {<<: *paper, preprocessing: {preset: bootstrap, baseline_window_ms: 700}}
-  median_1500: {<<: *paper, preprocessing: {preset: bootstrap, baseline_window_ms: 1500}}
-  median_2000: {<<: *paper, preprocessing: {preset: bootstrap, baseline_window_ms: 2000}}
-  median_4000: {<<: *paper, preprocessing: {preset: bootstrap, baseline_window_ms: 4000}}
-  median_8000: {<<: *paper, preprocessing: {preset: bootstrap, baseline_window_ms: 8000}}
-  mean_1000: {<<: *paper, preprocessing: {preset: bootstrap, baseline: mean}}
-  no_baseline: {<<: *paper, preprocessing: {preset: bootstrap, baseline: none}}
-  no_lowpass: {<<: *paper, preprocessing: {preset: bootstrap, lowpass_hz: null}}
+  median_500: {<<: *paper, preprocess: {preset: bootstrap, baseline_window_ms: 500}}
+  median_700: {<<: *paper, preprocess: {preset: bootstrap, baseline_window_ms: 700}}
+  median_1500: {<<: *paper, preprocess: {preset: bootstrap, baseline_window_ms: 1500}}
+  median_2000: {<<: *paper, preprocess: {preset: bootstrap, baseline_window_ms: 2000}}
+  median_4000: {<<: *paper, preprocess: {preset: bootstrap, baseline_window_ms: 4000}}
+  median_8000: {<<: *paper, preprocess: {preset: bootstrap, baseline_window_ms: 8000}}
+  mean_1000: {<<: *paper, preprocess: {preset: bootstrap, baseline: mean}}
+  no_baseline: {<<: *paper, preprocess: {preset: bootstrap, baseline: none}}
+  no_lowpass: {<<: *paper, preprocess: {preset: bootstrap, lowpass_hz: null}}
   st_t:
     <<: *paper
-    preprocessing: {preset: bootstrap, window_start_ms: 100, window_length_ms: 300}
+    preprocess: {preset: bootstrap, window_start_ms: 100, window_length_ms: 300}
   st_t_no_lowpass:
     <<: *paper
-    preprocessing: {preset: bootstrap, window_start_ms: 100, window_length_ms: 300, lowpass_hz: null}
-  twa_default: {<<: *paper, preprocessing: {}}
+    preprocess: {preset: bootstrap, window_start_ms: 100, window_length_ms: 300, lowpass_hz: null}
+  twa_default: {<<: *paper, preprocess: {}}
 
 experiments: # each compares its pairs [A, B] under each of its noises, and gives NAME.csv
   table1:
@@ -86,4 +86,4 @@ experiments: # each compares its pairs [A, B] under each of its noises, and give
     noises: *all
 
 quick:
-  count: 10
+  realisations: 10

@@ -8,7 +8,7 @@ study: martinez2005
 # For a record of your own, give its path and its episode, and set alternans_uv to 0.
 recording: physionet:mitdb/121
 lead: V1
-annotator: atr         # tells which beats are ectopic; null detects them
+annotations: atr       # tells which beats are ectopic; null detects them
 start_s: 580
 duration_s: 382
 episode_s: [240, 330]
@@ -23,10 +23,9 @@ ectopic_beats:
   - {time_s: 256, breaks_phase: false}
   - {time_s: 295, breaks_phase: true}
 
-# Sig3: Gaussian noise from 0 Hz to noise_band_hz.
+# Sig3: Gaussian noise below 20 Hz.
 noise_uv: 50
-noise_band_hz: 20
 noise_intervals_s: [[117, 155], [236, 276]]
 seed: 0
 
-quick: {}
+quick: {} # the whole study is quick

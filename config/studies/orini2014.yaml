@@ -6,21 +6,16 @@ electrodes: 120        # half of them alternate
 realisations: 50
 seed: 0
 
-# Surrogates an electrode. The paper draws 200, and 50 for tfd.
-surrogates: {sm_orini: 100, mma_orini: 100, llr_orini: 100, tfd: 50}
+# Surrogates an electrode. The paper draws 200. As there, tfd takes at most 50 of them.
+surrogates: 100
 # Samples kept of the 200 ms T wave. The 25 Hz low-pass leaves about 10 independent ones.
 samples: 16
 
-# The paced cycles. The model's electrodes are drawn to Table I's mix of positive, bipolar and
-# negative T waves. Give a cycle a `recording` of your own, paced at that length, to take the
-# templates from it instead.
-cycles:
-  - {length_ms: 400, mix_percent: [52, 10, 38]}
-  - {length_ms: 450, mix_percent: [47, 16, 37]}
-  - {length_ms: 500, mix_percent: [53, 16, 31]}
-  - {length_ms: 550, mix_percent: [62, 13, 26]}
+cycles_ms: [400, 450, 500, 550]
 main_cycle_ms: 450     # for Figs. 3 to 5 and Table II
-t_onset_ms: 80         # the point J, after activation
+# By cycle length, a recording of your own to take the templates from, as in {450: paced.hea}.
+# The other cycles get model electrodes, with the mix of polarities of the nearest in Table I.
+recordings: {}
 
 estimation:            # Fig. 3
   alternans_percent: [0.2, 0.4, 0.6, 0.8, 1, 1.5, 2, 2.5, 3, 3.5, 4]
@@ -43,7 +38,7 @@ true_activation_share: 0.2
 quick:
   electrodes: 40
   realisations: 10
-  surrogates: {sm_orini: 20, mma_orini: 20, llr_orini: 20, tfd: 20}
+  surrogates: 20
   estimation: {alternans_percent: [0.2, 0.6, 1, 2, 4]}
   white_noise: {alternans_percent: [1, 3, 5]}
   breathing: {depth_percent: [5, 20]}

@@ -20,6 +20,6 @@ def test_each_outcome_states_its_test_and_only_a_difference_its_cause():
 
     found = claim.judge(pd.DataFrame({"x": [1]}), {"small": "luck", "large": "noise"})
     assert [row.outcome for row in found] == ["reproduced", "differs", "not_run"]
-    assert found[0].note == "Test: under 2."
-    assert found[1].note.endswith("noise")
+    assert found[0].note == "Test: Under 2."
+    assert found[1].note.endswith("Noise")
     assert "x == 5" in found[2].note

@@ -15,8 +15,8 @@ def settings_of(name, changes=None):
     return load(name, Path(name), changes or {}, quick=False).settings
 
 
-def carry_out(name, changes, data):
-    """The claims as a table by their wording, and the exhibits by name."""
+def results_of(name, changes, data):
+    """The tables of all jobs, and the findings."""
     settings = settings_of(name, changes)
     plan, run, conclude = (
         import_module(f"twa.studies.{name}.{step}") for step in ("plan", "run", "conclude")
@@ -26,7 +26,12 @@ def carry_out(name, changes, data):
         for table, rows in run.run(json.loads(json.dumps(job)), data).items():
             parts[table].append(rows)
     tables = {table: pd.concat(rows, ignore_index=True) for table, rows in parts.items()}
-    findings = conclude.conclude(settings, tables, data)
+    return tables, conclude.conclude(settings, tables, data)
+
+
+def carry_out(name, changes, data):
+    """The claims as a table by their wording, and the exhibits by name."""
+    _, findings = results_of(name, changes, data)
     assert findings.title in page(findings)
     claims = pd.DataFrame(findings.claims).set_index("claim")
     return claims, {exhibit.name: exhibit.content for exhibit in findings.exhibits}

@@ -26,13 +26,13 @@ class Test(NamedTuple):
     """Why it differs with the study's own settings, where it does."""
 
     def judge(self) -> Claim:
+        note = f"Test: {_capital(self.rule)}"
         try:
             ours, met = self.measure()
         except NotRun as missing:
-            return Claim(self.claim, self.paper, "", "not_run", f"Test: {self.rule} {missing}")
-        note = f"Test: {self.rule}"
+            return Claim(self.claim, self.paper, "", "not_run", f"{note} {missing}")
         if not met:
-            known = f"Cause with the study's own settings: {self.cause}"
+            known = f"Cause with the study's own settings: {_capital(self.cause)}"
             note += f" {known if self.cause else 'No cause is on record for these settings.'}"
         return Claim(self.claim, self.paper, ours, "reproduced" if met else "differs", note)
 
@@ -52,6 +52,10 @@ class Register:
             Test(claim, paper, rule, partial(test, results), causes.get(test.__name__, "")).judge()
             for claim, paper, rule, test in self._entries
         ]
+
+
+def _capital(text: str) -> str:
+    return text[:1].upper() + text[1:] if text[:1].isascii() else text
 
 
 def rows(table: pd.DataFrame, query: str) -> pd.DataFrame:

@@ -11,6 +11,10 @@ A study is a package `twa.studies.NAME` beside a file `config/studies/NAME.yaml`
 the job depends on, as plain JSON, so that a changed setting reruns only the jobs that it touches.
 A job's own `sources` entry, if it has one, lists which of the recordings it reads. `conclude`
 gets each table with the rows of all jobs.
+
+A setting is what a paper leaves open or a user would vary; what the paper fixes, and its printed
+numbers depend on, is a constant. The studies share the keys `seed`, `realisations`, `recording`,
+`lead` and `alternans_uv`, and spell `annotations`, `preprocess` and `methods` as a run does.
 """
 
 from __future__ import annotations
@@ -72,3 +76,5 @@ class Findings:
     exhibits: list[Exhibit]
     substitutions: list[str] = field(default_factory=list)
     """Each place where other data stands in for the paper's."""
+    expected: str = "Paper"
+    """The page's heading for the claims' column `paper`."""

@@ -9,7 +9,7 @@ from twa.errors import ConfigError
 from twa.options import parse
 from twa.simulation.options import Simulation
 from twa.simulation.simulate import simulate
-from twa.studies.bootstrap import plan, printed
+from twa.studies.bootstrap import claims, plan, printed
 from twa.studies.bootstrap.conclude import conclude
 from twa.studies.bootstrap.run import run
 
@@ -25,13 +25,13 @@ def test_the_controls_follow_their_rule(data):
 
 
 def test_a_small_cut_fills_every_printed_cell(data):
-    changes = {"count": 2, "signals": {"duration_s": 45}, "resamples": 40}
+    changes = {"realisations": 2, "signals": {"duration_s": 45}, "resamples": 40}
     changes["experiments"] = {name: {"noises": [None]} for name in ("without_qrs", "default_chain")}
-    claims, exhibits = carry_out("bootstrap", changes, MirrorData(data / "physionet"))
+    judged, exhibits = carry_out("bootstrap", changes, MirrorData(data / "physionet"))
     cells = pd.concat(exhibits[f"table{number}"] for number in range(1, 5))
     assert len(cells) == len(printed.TABLES) == 63
     assert cells[["difference", "paper_difference"]].notna().all(axis=None)
-    assert "not_run" not in set(claims.outcome)
+    assert "not_run" not in set(judged.outcome)
 
 
 class OwnControls:
@@ -46,12 +46,10 @@ class OwnControls:
 def own_settings(**changes):
     values = settings_of("bootstrap").model_dump()
     values["signals"] |= {"controls": ["own"], "duration_s": 60, "shares": [1]}
-    models = {
-        name: {"preprocessing": {}, "method": name, "options": {}} for name in ("amfm", "template")
-    }
+    models = {name: {"method": name} for name in ("amfm", "template")}
     pairs = [["amfm", "template"], ["template", "amfm"], ["amfm", "amfm"]]
     experiment = {"title": "Mine", "pairs": pairs, "noises": [{"kind": "white", "rms_uv": 3}]}
-    values |= {"count": 6, "models": models, "experiments": {"mine": experiment}}
+    values |= {"realisations": 6, "models": models, "experiments": {"mine": experiment}}
     return parse(plan.Settings, values | changes)
 
 
@@ -66,7 +64,7 @@ def test_any_two_methods_on_a_users_controls():
     np.testing.assert_array_equal(later.estimate_uv, signals.estimate_uv[8:])
 
     findings = conclude(settings, {"signals": signals}, OwnControls())
-    medians = findings.exhibits[0].content.query("statistic == 'median'")
+    medians = findings.exhibits[1].content.query("statistic == 'median'")
     # amfm reads about a quarter of the peak.
     assert list(medians.better) == ["B", "A", "neither"]
     assert list(medians.difference) == pytest.approx([-26, 26, 0], abs=3)
@@ -77,8 +75,13 @@ def test_a_model_that_measures_nothing_gives_no_winner():
     signals = pd.DataFrame({"signal": [0, 0, 1, 1], "model": ["amfm", "template"] * 2})
     signals = signals.assign(noise="white 3 uV", control="own", share=1, true_uv=35)
     signals["estimate_uv"] = [np.nan, 34, np.nan, 36]
-    table = conclude(own_settings(), {"signals": signals}, OwnControls()).exhibits[0].content
+    table = conclude(own_settings(), {"signals": signals}, OwnControls()).exhibits[1].content
     assert (set(table.better), set(table.signals)) == ({""}, {0})
+
+
+def test_cells_without_a_measured_signal_reproduce_no_claim():
+    table = printed.TABLES.assign(signals=0, better="", paper_better="A", difference=np.nan)
+    assert {test.judge().outcome for test in claims.tests(table)} == {"not_run"}
 
 
 def test_an_unknown_model_is_refused_with_the_nearest_name():

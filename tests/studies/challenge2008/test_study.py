@@ -1,32 +1,21 @@
 from itertools import combinations
-from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
-import yaml
 
 from tests.studies.mirror import MirrorData
+from tests.studies.whole import results_of, settings_of
 from twa.errors import ConfigError, RecordingError
-from twa.options import parse
 from twa.studies.challenge2008 import plan, scoring
 from twa.studies.challenge2008.conclude import conclude
-from twa.studies.challenge2008.run import run
 
-FILE = Path(__file__).parents[3] / "config/studies/challenge2008.yaml"
 NAMES = [f"twa{number:02}" for number in range(100)]
 
 
-def settings(**changes):
-    written = yaml.safe_load(FILE.read_text())
-    del written["study"], written["quick"]
-    return parse(plan.Settings, written | changes)
-
-
-def study(chosen, data):
-    readings = pd.concat([run(job, data)["readings"] for job in plan.jobs(chosen).values()])
-    findings = conclude(chosen, {"readings": readings}, data)
+def study(changes, data):
+    _, findings = results_of("challenge2008", changes, data)
     return findings, {exhibit.name: exhibit.content for exhibit in findings.exhibits}
 
 
@@ -44,7 +33,7 @@ def test_the_three_scores_equal_a_count_of_pairs():
     values[7] = np.nan
     calibrated = np.where(np.arange(100) % 3 == 0, ranks // 10, np.nan)
     truth = pd.DataFrame({"reference_rank": ranks, "calibrated_uv": calibrated}, NAMES)
-    found = scoring.score(pd.Series(values, NAMES)[::-1], truth, 20)
+    found = scoring.score(pd.Series(values, NAMES)[::-1], truth)
     ranked = np.nan_to_num(values)
     assert found["tau_b"] == pytest.approx(kendall(ranked, ranks))
     assert found["tau_by_name"] == pytest.approx(kendall(ranked + 1e-9 * np.arange(100), ranks))
@@ -54,23 +43,29 @@ def test_the_three_scores_equal_a_count_of_pairs():
 
 def test_a_method_that_reads_nothing_gets_no_score_from_the_names():
     truth = pd.DataFrame({"reference_rank": range(100), "calibrated_uv": np.nan}, NAMES)
-    assert np.isnan(scoring.score(pd.Series(0.0, NAMES), truth, 20)["tau_by_name"])
+    assert np.isnan(scoring.score(pd.Series(0.0, NAMES), truth)["tau_by_name"])
 
 
 def test_the_published_tables_are_read_as_an_independent_table_has_them(data):
     mirror = MirrorData(data / "physionet")
     texts = mirror.text(plan.RANKS), mirror.text(plan.ORIGINS)
-    truth = scoring.reference(*texts, settings().calibrated_uv)
+    truth = scoring.reference(*texts)
     expected = pd.read_csv(data / "recordings/challenge-2008-records.csv")
     assert list(truth.index) == list(expected.record)
     np.testing.assert_array_equal(truth.reference_rank, expected.reference_rank)
     np.testing.assert_array_equal(truth.calibrated_uv, expected.synthetic_twa_uv)
     scores = scoring.published(mirror.text(plan.SCORES)).tau
     assert (len(scores), scores.max(), scores.min()) == (19, 0.911, 0.451)
+    real = expected[expected.synthetic_twa_uv.isna()]
+    by_number = [kendall(own.index, own.reference_rank) for own in (expected, real)]
+    assert list(scoring.by_number_alone(truth).tau_b) == pytest.approx(by_number)
 
 
 def test_a_complete_database_is_scored(data):
-    mirror, chosen = MirrorData(data / "physionet"), settings(methods=["sm", "mma"])
+    mirror, chosen = (
+        MirrorData(data / "physionet"),
+        settings_of("challenge2008", {"methods": ["sm", "mma"]}),
+    )
     ranks = pd.read_csv(data / "recordings/challenge-2008-records.csv").reference_rank
     readings = pd.concat(
         pd.DataFrame({"record": NAMES, "method": method, "amplitude_uv": values})
@@ -85,7 +80,7 @@ def test_a_complete_database_is_scored(data):
 
 
 def test_a_handful_of_records_is_read_and_gets_no_tau(data):
-    findings, exhibits = study(settings(methods=["sm"], every=34), MirrorData(data / "physionet"))
+    findings, exhibits = study({"methods": ["sm"], "every": 34}, MirrorData(data / "physionet"))
     assert exhibits["scores"].filter(like="tau").isna().all(axis=None)
     assert 57 < exhibits["readings"].set_index("record").amplitude_uv["twa34"] < 77
     assert {c.outcome for c in findings.claims if c.claim.startswith("sm: τ")} == {"not_run"}
@@ -93,7 +88,7 @@ def test_a_handful_of_records_is_read_and_gets_no_tau(data):
 
 
 def test_with_nothing_to_be_had_no_claim_is_judged():
-    findings, _ = study(settings(), SimpleNamespace(available=lambda _: [], text=lambda _: None))
+    findings, _ = study({}, SimpleNamespace(available=lambda _: [], text=lambda _: None))
     assert {claim.outcome for claim in findings.claims} == {"not_run"}
 
 
@@ -102,11 +97,11 @@ def test_an_unreadable_record_keeps_its_reason():
         raise RecordingError(f"{address} is cut short.")
 
     data = SimpleNamespace(available=lambda a: [f"{a}/twa07"], text=lambda _: "", read=read)
-    readings = study(settings(methods=["sm"]), data)[1]["readings"]
+    readings = study({"methods": ["sm"]}, data)[1]["readings"]
     assert readings.reason.tolist() == ["physionet:twadb/twa07 is cut short."]
     assert readings.amplitude_uv.isna().all()
 
 
 def test_an_unknown_method_is_refused():
     with pytest.raises(ConfigError, match="llr"):
-        settings(methods=["lllr"])
+        settings_of("challenge2008", {"methods": ["lllr"]})

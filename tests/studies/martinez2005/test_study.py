@@ -1,33 +1,20 @@
-from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
-import yaml
 
 from tests.studies.mirror import MirrorData
+from tests.studies.whole import results_of, settings_of
 from twa.errors import ConfigError
-from twa.options import parse
 from twa.simulation.options import Simulation
 from twa.simulation.simulate import simulate
-from twa.studies.martinez2005 import plan, signals
-from twa.studies.martinez2005.conclude import conclude
-from twa.studies.martinez2005.run import run
+from twa.studies.martinez2005 import signals
 
-FILE = Path(__file__).parents[3] / "config/studies/martinez2005.yaml"
 OWN = {"recording": "own.hea", "lead": "V5", "start_s": 0}
 
 
 def settings(**changes):
-    written = yaml.safe_load(FILE.read_text())
-    del written["study"], written["quick"]
-    return parse(plan.Settings, written | changes)
-
-
-def study(chosen, data):
-    (job,) = plan.jobs(chosen).values()
-    tables = run(job, data)
-    return tables, conclude(chosen, tables, data)
+    return settings_of("martinez2005", changes)
 
 
 def ecg(**options):
@@ -67,8 +54,8 @@ def test_sig3_has_50_microvolts_below_20_hz_in_the_intervals_only():
 def test_a_users_record_with_its_own_episode_and_no_ectopic_beat():
     episode = {"amplitude_uv": 100, "pattern": "episodic", "episodes_s": [(240, 330)]}
     source = ecg(alternans=episode, noise=[{"rms_uv": 10}])
-    tables, findings = study(
-        settings(**OWN, alternans_uv=0), SimpleNamespace(read=lambda *_: source)
+    tables, findings = results_of(
+        "martinez2005", OWN | {"alternans_uv": 0}, SimpleNamespace(read=lambda *_: source)
     )
     middle = tables["curves"].query("270 < time_s < 276 and case != 'sig3' and curve != 'hann128'")
     readings = middle.query("case != 'sig2' or curve == 'llr'").amplitude_uv.dropna()
@@ -81,7 +68,7 @@ def test_a_users_record_with_its_own_episode_and_no_ectopic_beat():
 
 
 def test_the_study_on_its_own_record_judges_every_claim_and_draws_every_figure(data):
-    tables, findings = study(settings(), MirrorData(data / "physionet"))
+    tables, findings = results_of("martinez2005", {}, MirrorData(data / "physionet"))
     assert (tables["beats"].beats - tables["beats"].detected).abs().max() <= 1
     assert "not_run" not in {claim.outcome for claim in findings.claims}
     assert [exhibit.name for exhibit in findings.exhibits[1:]] == [f"fig{n}" for n in range(4, 10)]

@@ -9,7 +9,7 @@ from twa.simulation.options import Simulation
 from twa.simulation.simulate import simulate
 from twa.studies.meste2007.run import segments
 
-SMALL = {"simulation": {"realisations": 6}}
+SMALL = {"realisations": 6}
 
 
 class WithOcclusion(MirrorData):
@@ -23,7 +23,7 @@ class WithOcclusion(MirrorData):
 
 
 def test_segments_follow_model_1():
-    options = settings_of("meste2007", {"simulation": {"noise_uv": 1e-9}}).simulation
+    options = settings_of("meste2007", {"noise_uv": 1e-9})
     shapes = pd.DataFrame({"t_wave_uv": [500, 900.0], "first_uv": [40, 0], "second_uv": [0, 60]})
     series, scale, offset_uv = segments(shapes, options, 1)
     added = ((series - offset_uv[..., None]) / scale[..., None] - [500, 900]).mean(axis=0)
@@ -39,9 +39,9 @@ def test_segments_follow_model_1():
 
 
 def test_a_small_cut_with_a_recording_for_figure_5(data):
-    changes = SMALL | {"angioplasty": {"source": "occlusion", "occlusion_beat": 100}}
+    changes = SMALL | {"angioplasty": {"recording": "occlusion", "occlusion_beat": 100}}
     claims, exhibits = carry_out("meste2007", changes, WithOcclusion(data / "physionet"))
-    assert {f"figure{number}" for number in range(1, 6)} <= exhibits.keys()
+    assert {f"fig{number}" for number in range(1, 6)} <= exhibits.keys()
     rates = exhibits["detections"].set_index(["condition", "detector"])
     assert (rates.loc["strong", "proposed"][["first", "second"]] == 100).all()
     assert rates.second["strong", "reference"] < rates.second["weak", "reference"] == 100
@@ -50,12 +50,12 @@ def test_a_small_cut_with_a_recording_for_figure_5(data):
 
 
 def test_figure_5_is_not_run_without_a_record(data):
-    changes = {"simulation": {"realisations": 1}}
+    changes = {"realisations": 1}
     claims, exhibits = carry_out("meste2007", changes, MirrorData(data / "physionet"))
     assert claims.outcome.filter(like="Fig. 5").item() == "not_run"
-    assert "figure5" not in exhibits
+    assert "fig5" not in exhibits
 
 
-def test_episodes_that_overlap_are_refused():
-    with pytest.raises(ConfigError, match="starts must leave"):
-        settings_of("meste2007", {"simulation": {"starts": [20, 30, 140]}})
+def test_a_window_that_no_episode_can_fill_is_refused():
+    with pytest.raises(ConfigError, match="window_beats cannot be 20"):
+        settings_of("meste2007", {"window_beats": 20})

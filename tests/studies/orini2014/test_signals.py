@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from twa.preprocessing.filters import condition as filtered
-from twa.studies.orini2014.plan import Condition, Cycle
+from twa.studies.orini2014.plan import Condition
 from twa.studies.orini2014.signals import Electrode
 from twa.studies.orini2014.templates import templates
 
@@ -17,7 +17,7 @@ def low_pass(signal):
 
 @pytest.fixture(scope="module")
 def sites():
-    return templates(Cycle(length_ms=CYCLE, mix_percent=(47, 16, 37)), 120, 80, 0, None)
+    return templates(CYCLE, None, 120, 0, None)
 
 
 def literal(electrode, condition):

@@ -1,12 +1,10 @@
-import json
-from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
-import yaml
 
+from tests.studies.whole import results_of, settings_of
 from twa.errors import ConfigError
 from twa.methods.catalogue import resolve
 from twa.methods.evaluate import evaluate
@@ -15,16 +13,14 @@ from twa.simulation.electrograms import sock
 from twa.simulation.options import Simulation
 from twa.simulation.simulate import simulate
 from twa.studies.orini2014 import plan
-from twa.studies.orini2014.conclude import conclude
-from twa.studies.orini2014.run import highest_percentile, performance, run
+from twa.studies.orini2014.run import highest_percentile, performance
 from twa.studies.orini2014.templates import templates
 
-FILE = Path(__file__).parents[3] / "config/studies/orini2014.yaml"
 SMALL = {
     "electrodes": 12,
     "realisations": 4,
-    "surrogates": dict.fromkeys(plan.LABELS, 8),
-    "cycles": [{"length_ms": 450, "mix_percent": [47, 16, 37]}],
+    "surrogates": 8,
+    "cycles_ms": [450],
     "estimation": {"alternans_percent": [4], "noise_percent": 2},
     "white_noise": {"alternans_percent": [1], "anr_db": [-50, -20, -6]},
     "breathing": {"depth_percent": [20], "period_beats": [4]},
@@ -34,21 +30,12 @@ SMALL = {
 
 
 def settings(changes):
-    written = yaml.safe_load(FILE.read_text())
-    del written["study"], written["quick"]
-    return plan.Settings(**merge(written, changes))
-
-
-def study(chosen):
-    parts = [run(json.loads(json.dumps(job)), None) for job in plan.jobs(chosen).values()]
-    names = {name for part in parts for name in part}
-    tables = {name: pd.concat([part.get(name) for part in parts]) for name in names}
-    return tables, conclude(chosen, tables, None)
+    return settings_of("orini2014", changes)
 
 
 @pytest.fixture(scope="module")
 def small():
-    return study(settings(SMALL))
+    return results_of("orini2014", SMALL, None)
 
 
 def test_the_full_grid_is_the_papers():
@@ -78,14 +65,17 @@ def test_clear_alternans_is_measured_and_found_and_hidden_alternans_is_not(small
 
 def test_claims_that_the_settings_cannot_test_are_not_run(small):
     outcomes = {claim.claim: claim.outcome for claim in small[1].claims}
-    assert outcomes["Fig. 7b: the same at V0 = 5 %"] != "not_run"
+    assert outcomes["Fig. 7b: LLR alone stays above 0.8 with 12 impulses at V0 = 5 %"] != "not_run"
+    assert outcomes["Table I: positive, bipolar and negative T waves"] == "not_run"
     assert outcomes["Fig. 6j: drop at 550 ms, 6 beats and 5 %"] == "not_run"
     assert {f"fig{n}" for n in range(3, 8)} <= {exhibit.name for exhibit in small[1].exhibits}
 
 
 def test_a_study_with_one_experiment_still_concludes():
     changes = {"white_noise": {"anr_db": []}, "breathing": {"depth_percent": []}}
-    _, findings = study(settings(merge(SMALL, changes | {"impulses": {"counts": []}})))
+    _, findings = results_of(
+        "orini2014", merge(SMALL, changes | {"impulses": {"counts": []}}), None
+    )
     assert [exhibit.name for exhibit in findings.exhibits][:3] == ["table1", "fig1", "fig3"]
 
 
@@ -117,8 +107,7 @@ def test_templates_come_from_a_paced_recording():
         noise=[{"rms_uv": 20}],
     )
     data = SimpleNamespace(read=lambda _: simulate(options))
-    cycle = plan.Cycle(length_ms=500, mix_percent=(50, 0, 50), recording="run.mat")
-    found = templates(cycle, 120, 80, 0, data)
+    found = templates(500, "run.mat", 120, 0, data)
     true = np.pad(sock(12, 0.5).beat.signal_uv, [(0, 0), (0, 500)])[:, :500]
     assert len(found) == 12
     # A recorded cycle starts at its own time, so each is compared from its activation on.
@@ -126,5 +115,5 @@ def test_templates_come_from_a_paced_recording():
     true = [np.roll(wave, -np.gradient(wave).argmin()) for wave in true]
     matches = np.corrcoef(ours, true)[:12, 12:]
     assert matches.max(axis=1).min() > 0.98
-    with pytest.raises(ConfigError, match="paced at 500 ms, not at the 450"):
-        templates(cycle.model_copy(update={"length_ms": 450}), 120, 80, 0, data)
+    with pytest.raises(ConfigError, match="paced at 500 ms, not at 450"):
+        templates(450, "run.mat", 120, 0, data)

@@ -18,8 +18,7 @@ def test_the_cases_are_those_of_section_2_2():
 
 def test_a_small_cut(data):
     changes = {
-        "wander_hz": [0],
-        "tracings": {"beats": 96},
+        "tracings": {"wander_hz": [0]},
         "clinical": {"healthy": [], "patients": ["physionet:twadb/twa00", "physionet:twadb/twa06"]},
     }
     claims, exhibits = carry_out("wan2014", changes, MirrorData(data / "physionet"))
@@ -34,7 +33,7 @@ def test_a_small_cut(data):
     assert set(claims.outcome.filter(like="0.71 Hz all three")) == {"not_run"}
     assert claims.outcome["Table 5, patients"] == "not_run"
     assert exhibits["table5"][["record", "beats"]].values.tolist() == [
-        ["physionet:twadb/twa00", 96]
+        ["physionet:twadb/twa00", 128]
     ]
 
 
@@ -55,6 +54,11 @@ def test_clinical_claims_on_the_papers_own_columns_and_on_swapped_groups():
     assert {swapped[claim] for claim in claims} == {"differs"}
 
 
+def test_two_baselines_of_one_name_are_refused():
+    with pytest.raises(ConfigError, match="wander_hz must differ"):
+        settings_of("wan2014", {"tracings": {"wander_hz": [0.71, 0.714]}})
+
+
 def test_a_wrong_option_of_a_method_is_refused_before_any_job():
     with pytest.raises(ConfigError, match="Did you mean 'swing'"):
-        settings_of("wan2014", {"chain": {"ham": {"swign": 0.1}}})
+        settings_of("wan2014", {"methods": {"ham": {"swign": 0.1}}})

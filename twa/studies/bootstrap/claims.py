@@ -2,166 +2,172 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import pandas as pd
 
-from twa.studies.claims import Test, listed, rows
+from twa.studies.claims import Result, Test, listed, rows
 
-Outcome = tuple[str, bool]
 
-_TITLES = {
-    "table1": "Table 1: with and without baseline removal",
-    "table2": "Table 2: median against mean filter",
-    "table3": "Table 3: the length of the median filter",
-    "table4": "Table 4: with and without the low-pass filter",
-}
+class Printed(NamedTuple):
+    """One of the paper's tables, with its models A and B in words."""
+
+    experiment: str
+    a: str
+    b: str
+    cause: str
+
+    def query(self, *conditions: str) -> str:
+        return " and ".join([f"experiment == '{self.experiment}'", *conditions])
+
+    def tally(self, better: pd.Series) -> str:
+        counts = better.value_counts().reindex(["A", "B", "neither"], fill_value=0)
+        return f"cells won: {listed(counts.rename({'A': self.a, 'B': self.b}), 'd')}"
+
 
 _SMALL = (
     "Wander averages out of templates of some 200 beats, so baseline removal moves the error by "
     "only a few µV, and which way depends on the control (controls.csv). The paper's are unknown."
 )
-_CAUSES = {
-    1: _SMALL,
-    2: _SMALL,
-    3: _SMALL,
-    4: "The segment starts at the R wave, as printed, and without the filter the jitter of the QRS "
-    "sets the error. Starting 100 ms later takes most of the difference away (without_qrs.csv).",
+_JITTER = (
+    "The segment starts at the R wave, as printed, and without the filter the jitter of the QRS "
+    "sets the error. Starting 100 ms later takes most of the difference away (without_qrs.csv)."
+)
+_REMOVAL = Printed("table1", "removal", "no removal", _SMALL)
+_KIND = Printed("table2", "median", "mean", _SMALL)
+_LENGTH = Printed("table3", "shorter", "longer", _SMALL)
+_LOWPASS = Printed("table4", "filter", "no filter", _JITTER)
+_TITLES = {
+    _REMOVAL: "Table 1: with and without baseline removal",
+    _KIND: "Table 2: median against mean filter",
+    _LENGTH: "Table 3: the length of the median filter",
+    _LOWPASS: "Table 4: with and without the low-pass filter",
 }
+_CLEAN, _MILD, _HEAVY = (
+    "noise == 'none'",
+    "noise.str.endswith('25 dB')",
+    "noise.str.endswith('15 dB')",
+)
+
+Rule = tuple[str, Callable[[pd.Series], bool]]
+"""In words, with {A} and {B} for the models, and as a test of each cell's better model."""
+
+_FEW: Rule = (
+    "Under a third of the cells have a winner.",
+    lambda b: (b != "neither").mean() < 1 / 3,
+)
+_NONE: Rule = ("No cell has a winner.", lambda better: (better == "neither").all())
+
+
+def _wins(model: str) -> Rule:
+    return f"'{{{model}}}' wins every cell.", lambda better: (better == model).all()
+
+
+def _leads(model: str) -> Rule:
+    words = f"'{{{model}}}' wins some cell and loses none."
+    return words, lambda better: set(better) - {"neither"} == {model}
+
+
+def _never(model: str) -> Rule:
+    return f"'{{{model}}}' wins no cell.", lambda better: (better != model).all()
+
+
+_FINDINGS: list[tuple[str, Printed, Rule, list[str]]] = [
+    ("With no added noise, baseline removal does harm", _REMOVAL, _wins("B"), [_CLEAN]),
+    ("At 25 dB baseline removal is still better left out", _REMOVAL, _leads("B"), [_MILD]),
+    ("At 15 dB baseline removal helps", _REMOVAL, _leads("A"), [_HEAVY]),
+    (
+        "The median filter is better than the mean, in median and power",
+        _KIND,
+        _wins("A"),
+        ["statistic != 'interval_width'"],
+    ),
+    (
+        "A median filter of 1000 ms is better than one of 500 ms",
+        _LENGTH,
+        _leads("B"),
+        ["model_b == 'median_1000'"],
+    ),
+    (
+        "No longer median filter is better than 1000 ms",
+        _LENGTH,
+        _never("B"),
+        ["model_a == 'median_1000'"],
+    ),
+    ("The median filter's length makes few significant differences", _LENGTH, _FEW, []),
+    ("With no added noise, the low-pass filter does harm", _LOWPASS, _wins("B"), [_CLEAN]),
+    ("At 25 dB the low-pass filter makes little difference", _LOWPASS, _FEW, [_MILD]),
+    (
+        "The low-pass filter makes no difference in baseline wander at 15 dB",
+        _LOWPASS,
+        _NONE,
+        ["noise == 'bw 15 dB'"],
+    ),
+    (
+        "The low-pass filter helps in muscle and electrode noise at 15 dB",
+        _LOWPASS,
+        _leads("A"),
+        ["noise in ['ma 15 dB', 'em 15 dB']"],
+    ),
+]
 
 
 def tests(table: pd.DataFrame) -> list[Test]:
     """`table` has a row for each comparison and statistic, with `better` and `paper_better`."""
     table = table[table.paper_difference.notna()]
-
-    def cells(number: int, *conditions: str) -> Callable[[], pd.DataFrame]:
-        return partial(rows, table, " and ".join([f"experiment == 'table{number}'", *conditions]))
-
-    def finding(
-        claim: str, rule: Callable[[pd.DataFrame], bool], words: str, number: int, *conditions: str
-    ) -> Test:
-        chosen = cells(number, *conditions)
-        paper = table.query(" and ".join([f"experiment == 'table{number}'", *conditions]))
-        return Test(
-            claim,
-            _tally(paper.paper_better),
-            words,
-            lambda: (_tally(chosen().better), bool(rule(chosen()))),
-            _CAUSES[number],
-        )
-
-    def wins(model: str) -> Callable[[pd.DataFrame], bool]:
-        return lambda own: (own.better == model).all()
-
-    def leads(model: str) -> Callable[[pd.DataFrame], bool]:
-        return lambda own: set(own.better) - {"neither"} == {model}
-
-    def never(model: str) -> Callable[[pd.DataFrame], bool]:
-        return lambda own: (own.better != model).all()
-
-    clean, mild, heavy = (
-        "noise == 'none'",
-        "noise.str.endswith('25 dB')",
-        "noise.str.endswith('15 dB')",
-    )
-    every, some = "{} is better in every cell.", "{} is better in some cell, and worse in none."
     found = [
         Test(
             title,
-            _tally(table.paper_better[table.experiment == name]),
-            "Every cell has the paper's outcome: A better, B better, or neither.",
-            partial(_agreement, cells(int(name[-1]))),
-            _CAUSES[int(name[-1])],
+            printed.tally(table.query(printed.query()).paper_better),
+            "Every cell, which is one statistic of one comparison, has the paper's winner.",
+            partial(_agreement, table, printed),
+            printed.cause,
         )
-        for name, title in _TITLES.items()
+        for printed, title in _TITLES.items()
     ]
-    return [
-        *found,
-        finding(
-            "With no added noise, baseline removal does harm",
-            wins("B"),
-            every.format("B, without it,"),
-            1,
-            clean,
-        ),
-        finding("At 25 dB it is still better left out", leads("B"), some.format("B"), 1, mild),
-        finding("At 15 dB baseline removal helps", leads("A"), some.format("A"), 1, heavy),
-        finding(
-            "The median filter is better than the mean",
-            wins("A"),
-            "A, the median, is better in median and power.",
-            2,
-            "statistic != 'interval_width'",
-        ),
-        finding(
-            "A filter of 1000 ms is better than one of 500 ms",
-            leads("B"),
-            some.format("B"),
-            3,
-            "model_b == 'median_1000'",
-        ),
-        finding(
-            "No longer filter is better than 1000 ms",
-            never("B"),
-            "B is better in no cell.",
-            3,
-            "model_a == 'median_1000'",
-        ),
-        finding(
-            "The filter's length makes few significant differences",
-            lambda own: (own.better != "neither").mean() < 1 / 3,
-            "Under a third of the cells show one.",
-            3,
-        ),
-        finding(
-            "With no added noise, the low-pass filter does harm",
-            wins("B"),
-            every.format("B, without it,"),
-            4,
-            clean,
-        ),
-        finding(
-            "At 25 dB the low-pass filter makes little difference",
-            lambda own: (own.better != "neither").mean() < 1 / 3,
-            "Under a third of the cells show one.",
-            4,
-            mild,
-        ),
-        finding(
-            "It makes none in baseline wander at 15 dB",
-            wins("neither"),
-            "No cell shows one.",
-            4,
-            "noise == 'bw 15 dB'",
-        ),
-        finding(
-            "It helps in muscle and electrode noise at 15 dB",
-            leads("A"),
-            some.format("A"),
-            4,
-            "noise in ['ma 15 dB', 'em 15 dB']",
-        ),
+    found += [
         Test(
-            "It helps more in muscle noise than in electrode noise",
-            "power 2012 against 1126 µV²",
-            "At 15 dB the gain in power is positive with ma, and larger than with em.",
-            partial(_muscle, cells(4, heavy, "statistic == 'power'")),
-        ),
+            claim,
+            printed.tally(table.query(printed.query(*conditions)).paper_better),
+            words.format(A=printed.a, B=printed.b),
+            partial(_holds, table, printed, rule, conditions),
+            printed.cause,
+        )
+        for claim, printed, (words, rule), conditions in _FINDINGS
     ]
+    muscle = Test(
+        "The low-pass filter helps more in muscle noise than in electrode noise",
+        "power 2012 against 1126 µV²",
+        "At 15 dB the gain in power is positive with ma, and larger than with em.",
+        partial(_muscle, table),
+        _JITTER,
+    )
+    return [*found, muscle]
 
 
-def _tally(better: pd.Series) -> str:
-    counts = better.value_counts().reindex(["A", "B", "neither"], fill_value=0)
-    return f"cells by the better model: {listed(counts, 'd')}"
+def _cells(table: pd.DataFrame, query: str) -> pd.DataFrame:
+    """Without those in which no signal could be measured."""
+    return rows(table, f"{query} and signals > 0")
 
 
-def _agreement(cells: Callable[[], pd.DataFrame]) -> Outcome:
-    own = cells()
+def _holds(
+    table: pd.DataFrame, printed: Printed, rule: Callable[[pd.Series], bool], conditions: list[str]
+) -> Result:
+    better = _cells(table, printed.query(*conditions)).better
+    return printed.tally(better), bool(rule(better))
+
+
+def _agreement(table: pd.DataFrame, printed: Printed) -> Result:
+    own = _cells(table, printed.query())
     same = own.better == own.paper_better
-    return f"{_tally(own.better)}; {same.sum()} of {len(own)} as printed", bool(same.all())
+    return f"{printed.tally(own.better)}; {same.sum()} of {len(own)} as printed", bool(same.all())
 
 
-def _muscle(cells: Callable[[], pd.DataFrame]) -> Outcome:
+def _muscle(table: pd.DataFrame) -> Result:
     muscle, motion = (
-        rows(cells(), f"noise == '{n} 15 dB'").difference.item() for n in ("ma", "em")
+        _cells(
+            table, _LOWPASS.query(f"noise == '{kind} 15 dB'", "statistic == 'power'")
+        ).difference.iloc[0]
+        for kind in ("ma", "em")
     )
     return f"power {muscle:.0f} against {motion:.0f} µV²", muscle > max(motion, 0)

@@ -11,6 +11,7 @@ from twa.statistics.bootstrap import STATISTICS, paired
 from twa.studies.bootstrap import printed
 from twa.studies.bootstrap.claims import tests
 from twa.studies.bootstrap.plan import Settings, noise_name
+from twa.studies.drawing import BLUE, GREY, MARKERS, VERMILION, named
 from twa.studies.study import Data, Exhibit, Findings
 
 _AXES = {"median": "Median (µV)", "interval_width": "Interval width (µV)", "power": "Power (µV²)"}
@@ -19,21 +20,22 @@ _AXES = {"median": "Median (µV)", "interval_width": "Interval width (µV)", "po
 def conclude(settings: Settings, tables: Mapping[str, pd.DataFrame], data: Data) -> Findings:
     signals = tables["signals"]
     signals = signals.assign(error_uv=(signals.estimate_uv.astype(float) - signals.true_uv).abs())
-    table = compare(signals, settings).merge(printed.TABLES, how="left", on=printed.KEYS)
+    table = _compare(signals, settings).merge(printed.TABLES, how="left", on=printed.KEYS)
     table["paper_better"] = _better(table.paper_low, table.paper_high)
     exhibits = []
     for name, own in table.groupby("experiment", sort=False):
         own = own.drop(columns="experiment")
         if own.paper_difference.isna().all():
             own = own.loc[:, ~own.columns.str.startswith("paper_")]
+        title = settings.experiments[str(name)].title
         caption = (
-            f"{settings.experiments[str(name)].title}. Model B minus model A for each statistic of "
-            f"the absolute amplitude error: mean and 95 % interval of {settings.resamples} paired "
-            "resamples, in µV (power: µV²). Below 0, B is better."
+            f"{title}. Model B minus model A for each statistic of the absolute amplitude error: "
+            f"mean and 95 % interval of {settings.resamples} paired resamples. "
+            "Below 0, B is better."
         )
         exhibits += [
-            Exhibit(str(name), caption, own),
             Exhibit(f"{name}_figure", caption, _forest(own)),
+            Exhibit(str(name), "The same in numbers, in µV (power: µV²).", own),
         ]
     by_model = signals.dropna().groupby(["noise", "model"], sort=False).error_uv
     errors = by_model.agg(
@@ -41,13 +43,11 @@ def conclude(settings: Settings, tables: Mapping[str, pd.DataFrame], data: Data)
     )
     caption = "The statistics of each model's own error, in µV (power: µV²)."
     exhibits.append(Exhibit("errors", caption, errors.reset_index()))
-    by_control = signals.groupby(["control", "model"], sort=False).error_uv.median().unstack()
+    by_control = signals.groupby(["model", "control"], sort=False).error_uv.median()
     caption = (
-        "Each model's median error in µV by control. A control's own alternans counts as error."
+        "Each model's median error in µV on each control, whose own alternans counts as error."
     )
-    exhibits.append(
-        Exhibit("controls", caption, by_control.rename_axis(columns=None).reset_index())
-    )
+    exhibits.append(Exhibit("controls", caption, by_control.reset_index()))
     of_paper = table.paper_difference.notna().any()
     return Findings(
         "Paired bootstrap comparison of processing chains",
@@ -59,7 +59,7 @@ def conclude(settings: Settings, tables: Mapping[str, pd.DataFrame], data: Data)
     )
 
 
-def compare(signals: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+def _compare(signals: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """A row for each experiment, pair of models, noise and statistic."""
     errors = signals.pivot(index=["noise", "signal"], columns="model", values="error_uv")
     rows = []
@@ -67,7 +67,7 @@ def compare(signals: pd.DataFrame, settings: Settings) -> pd.DataFrame:
         for a, b in experiment.pairs:
             for noise in map(noise_name, experiment.noises):
                 own = errors.loc[noise, [a, b]].dropna().to_numpy().T
-                found = paired(own[0], own[1], settings.resamples, seed=settings.signals.seed)
+                found = paired(own[0], own[1], settings.resamples, seed=settings.seed)
                 rows += [
                     (name, a, b, noise, statistic, own.shape[1], value.mean, value.low, value.high)
                     for statistic, value in found.items()
@@ -82,38 +82,43 @@ def _better(low: pd.Series, high: pd.Series) -> np.ndarray:
 
 def _forest(table: pd.DataFrame) -> go.Figure:
     figure = make_subplots(1, len(STATISTICS), shared_yaxes=True, horizontal_spacing=0.03)
-    series = [("here", "", "#0072B2"), ("paper", "paper_", "#D55E00")]
+    series = [("here", "", BLUE), ("paper", "paper_", VERMILION)][: 1 + ("paper_low" in table)]
     for column, (statistic, own) in enumerate(table.groupby("statistic", sort=False), 1):
-        labels = own.model_b + " − " + own.model_a + ", noise " + own.noise
-        for name, prefix, colour in series[: 1 + ("paper_low" in own)]:
+        for (name, prefix, colour), marker in zip(series, MARKERS, strict=False):
             mean, low, high = (own[prefix + part] for part in ("difference", "low", "high"))
             figure.add_scatter(
                 x=mean,
-                y=labels,
+                y=_row_labels(own),
                 error_x={"array": high - mean, "arrayminus": mean - low},
                 mode="markers",
                 orientation="h",
-                marker_color=colour,
-                name=name,
-                legendgroup=name,
+                marker={"color": colour, "symbol": marker, "size": 8},
                 offsetgroup=name,
-                showlegend=column == 1,
                 row=1,
                 col=column,
+                **named(figure, name),
             )
-        figure.add_vline(0, line_color="grey", line_width=1, col=column)
+        figure.add_vline(0, line_color=GREY, line_width=1, col=column)
         figure.update_xaxes(title=_AXES[str(statistic)], col=column)
     figure.update_yaxes(autorange="reversed")
     return figure.update_layout(scattermode="group", height=160 + 14 * len(table))
+
+
+def _row_labels(table: pd.DataFrame) -> pd.Series:
+    """The pair of models, the noise, or both: whichever tells the rows apart."""
+    pair, noise = table.model_b + " − " + table.model_a, table.noise.replace("none", "no noise")
+    if noise.nunique() == 1:
+        return pair
+    return noise if pair.nunique() == 1 else pair + ", " + noise
 
 
 def _substitutions(settings: Settings) -> list[str]:
     options = settings.signals
     return [
         f"The paper does not name its controls. Here they are {', '.join(options.controls)}.",
-        f"It gives no alternans waveform. Here it is a {options.shape} pulse on the T wave.",
+        f"It gives no alternans waveform. Here it has the shape {options.shape!r}.",
         "It gives no low-pass cut-off, no spacing of the spline's nodes, and no window for Tables "
-        "1 and 2. The preset `bootstrap` supplies the first two; the window is Table 4's 1000 ms.",
+        "1 and 2. The preset 'bootstrap' supplies the first two; the window is Table 4's 1000 ms.",
         "It does not define the error. Here it is the distance of the estimate from the mean true "
         "amplitude of the signal's beats.",
     ]

@@ -18,14 +18,13 @@ class Signals(Options):
     """How each semi-synthetic signal is made from a control recording."""
 
     controls: list[str] = Field(min_length=1)
-    annotator: str | None
+    annotations: str | None
     lead_number: int = Field(ge=1)
     start_s: float = Field(ge=0)
     duration_s: float = Field(ge=20)
     alternans_uv: float = Field(gt=0)
     shape: str
     shares: list[Annotated[float, Field(ge=0, le=1)]] = Field(min_length=1)
-    seed: int = Field(ge=0)
 
     @model_validator(mode="after")
     def _has_a_shape(self) -> Self:
@@ -36,13 +35,13 @@ class Signals(Options):
 class Model(Options):
     """A whole chain from the recording to the amplitude."""
 
-    preprocessing: dict[str, Any]
+    preprocess: dict[str, Any] = Field(default_factory=dict)
     method: str
-    options: dict[str, Any]
+    options: dict[str, Any] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _resolves(self) -> Self:
-        variant(Preprocessing(), self.preprocessing, "preprocessing")
+        variant(Preprocessing(), self.preprocess, "preprocess")
         method = resolve(self.method, self.options)
         if method.reduction.training or "preprocessing" in self.options:
             raise ValueError("options can hold neither training nor preprocessing here")
@@ -57,9 +56,10 @@ class Experiment(Options):
 
 
 class Settings(Options):
-    signals: Signals
-    count: int = Field(ge=2)
+    realisations: int = Field(ge=2)
     resamples: int = Field(ge=40)
+    seed: int = Field(ge=0)
+    signals: Signals
     models: dict[str, Model]
     experiments: dict[Annotated[str, Field(pattern=r"^[A-Za-z]\w*$")], Experiment] = Field(
         min_length=1
@@ -68,7 +68,7 @@ class Settings(Options):
     @model_validator(mode="after")
     def _names_are_known(self) -> Self:
         for name, experiment in self.experiments.items():
-            if name in ("claims", "errors", "controls"):
+            if name.lower() in ("claims", "errors", "controls"):
                 raise ValueError(
                     f"experiments.{name}: the study writes a table of that name itself"
                 )
@@ -103,10 +103,11 @@ def jobs(settings: Settings) -> dict[str, dict[str, Any]]:
     planned = {}
     for noise, own in models.items():
         recorded = [RECORDED_NOISE[noise.kind]] if noise and noise.kind in RECORDED_NOISE else []
-        for first in range(0, settings.count, BATCH_SIGNALS):
+        for first in range(0, settings.realisations, BATCH_SIGNALS):
             planned[f"{noise_name(noise)} {first}".replace(" ", "_")] = {
                 "signals": settings.signals.model_dump(),
-                "numbers": [first, min(first + BATCH_SIGNALS, settings.count)],
+                "seed": settings.seed,
+                "numbers": [first, min(first + BATCH_SIGNALS, settings.realisations)],
                 "noise": noise and noise.model_dump(),
                 "models": own,
                 "sources": [*settings.signals.controls, *recorded],

@@ -31,7 +31,7 @@ def run(job: dict[str, Any], data: Data) -> dict[str, pd.DataFrame]:
     def read(address: str) -> xr.Dataset:
         if address not in controls:
             return data.read(address).load()
-        recording = data.read(address, options.annotator)
+        recording = data.read(address, options.annotations)
         if options.lead_number > recording.sizes["lead"]:
             raise ConfigError(
                 f"signals.lead_number: {address} has {recording.sizes['lead']} leads."
@@ -41,7 +41,7 @@ def run(job: dict[str, Any], data: Data) -> dict[str, pd.DataFrame]:
     rows = []
     for number in range(*job["numbers"]):
         control = controls[number % len(controls)]
-        recording, share = signal(number, control, options, noise, read)
+        recording, share = _signal([job["seed"], number], control, options, noise, read)
         known = {"noise": noise_name(noise), "signal": number, "control": control, "share": share}
         known["true_uv"] = float(recording["true_amplitude_uv"].mean())
         estimates = _estimates(recording.drop_dims("annotation"), job["models"])
@@ -49,11 +49,11 @@ def run(job: dict[str, Any], data: Data) -> dict[str, pd.DataFrame]:
     return {"signals": pd.DataFrame(rows)}
 
 
-def signal(
-    number: int, control: str, options: Signals, noise: Noise | None, read: Read
+def _signal(
+    seed: list[int], control: str, options: Signals, noise: Noise | None, read: Read
 ) -> tuple[xr.Dataset, float]:
-    """Signal `number`, and the share of it that alternates. Both are the same under any noise."""
-    random = np.random.default_rng([options.seed, number])
+    """One signal, and the share of it that alternates. Both are the same under any noise."""
+    random = np.random.default_rng(seed)
     share = float(random.choice(options.shares))
     start_s = random.random() * (1 - share) * options.duration_s
     episode = {
@@ -77,7 +77,7 @@ def _estimates(recording: xr.Dataset, models: dict[str, Any]) -> dict[str, float
     estimates = {}
     for name, given in models.items():
         model = Model(**given)
-        beats = beats_with(variant(Preprocessing(), model.preprocessing, "preprocessing"))
+        beats = beats_with(variant(Preprocessing(), model.preprocess, "preprocess"))
         method = resolve(model.method, model.options)
         amplitude = analyze(reduce(beats, method.reduction), beats, method)["amplitude"].values
         measured = amplitude[np.isfinite(amplitude)]

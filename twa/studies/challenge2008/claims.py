@@ -5,13 +5,12 @@ from functools import partial
 import pandas as pd
 
 from twa.studies.challenge2008.plan import RECORDS, Settings
-from twa.studies.challenge2008.scoring import WAYS, score
+from twa.studies.challenge2008.scoring import LEAST_RECORDS, WAYS
 from twa.studies.claims import NotRun, Result, Test, rows
 
 BEST, SIGNIFICANT = 0.911, 0.436
 OPEN_ENTRY = {"sm": 0.881, "mma": 0.400}
 """Khaustov's spectral method, and the same entry's MMA alone."""
-BY_NAME_ALONE = {"all 100 records": 0.53, "the 68 real records": 0.905}
 
 
 def tests(
@@ -22,10 +21,8 @@ def tests(
     def tau(method: str, way: str, low: float, high: float = 1.0) -> Result:
         row = rows(scores, f"method == '{method}'").iloc[0]
         count = row.synthetic_records if way == "tau_calibrated" else row.records
-        if count < settings.least_records:
-            raise NotRun(
-                f"Records scored: {count}. No τ is given for under {settings.least_records}."
-            )
+        if count < LEAST_RECORDS:
+            raise NotRun(f"Records scored: {count}. No τ is given for under {LEAST_RECORDS}.")
         return f"{row[way]:.3f} on {count} records", low <= row[way] <= high
 
     def extremes(method: str) -> Result:
@@ -39,13 +36,6 @@ def tests(
         if len(values) < RECORDS:
             raise NotRun(f"Records scored: {len(values)} of {RECORDS}.")
         return f"{len(values)} records", True
-
-    def by_name(which: str) -> Result:
-        if not truth.synthetic.any():
-            raise NotRun("The Challenge's table of records could not be had.")
-        chosen = truth[~truth.synthetic] if "real" in which else truth
-        ours = score(pd.Series(range(len(chosen)), chosen.index), chosen, 2)["tau_b"]
-        return f"{ours:.3f} on {len(chosen)} records", abs(ours - BY_NAME_ALONE[which]) < 0.005
 
     found = [Test("All of twadb is ranked", "100 records", "every record is scored.", complete)]
     for method in settings.methods:
@@ -72,15 +62,6 @@ def tests(
                     partial(tau, method, "tau_by_name", printed - 0.1, printed + 0.1),
                 )
             )
-    for which, expected in BY_NAME_ALONE.items():
-        found.append(
-            Test(
-                f"The record's number alone predicts the reference rank of {which}",
-                f"not published; {expected} from the reference ranks",
-                "the same τ to two decimals. It suggests that the reference broke ties by name.",
-                partial(by_name, which),
-            )
-        )
     return found
 
 

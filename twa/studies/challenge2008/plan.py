@@ -5,7 +5,7 @@ from typing import Any, Literal
 from pydantic import Field, field_validator
 
 from twa.methods.catalogue import resolve
-from twa.options import Options
+from twa.options import VERDICT, Options
 from twa.studies.study import Source
 
 DATABASE = "physionet:twadb"
@@ -19,14 +19,12 @@ RECORDS, RECORDS_A_JOB = 100, 25
 class Settings(Options):
     methods: list[str] = Field(min_length=1)
     measure: Literal["amplitude_uv", "max_amplitude_uv"]
-    least_records: int = Field(ge=5, le=RECORDS)
-    calibrated_uv: dict[int, float]
     every: int = Field(ge=1, le=RECORDS)
 
     @field_validator("methods")
     @classmethod
     def _are_known(cls, names: list[str]) -> list[str]:
-        for name in set(names) - {"verdict"}:
+        for name in set(names) - {VERDICT}:
             resolve(name)
         return list(dict.fromkeys(names))
 

@@ -8,13 +8,17 @@ import xarray as xr
 from twa.errors import RecordingError
 from twa.methods.analyze import analyze
 from twa.methods.catalogue import resolve
+from twa.options import VERDICT
 from twa.preprocessing.options import Preprocessing
 from twa.preprocessing.pipeline import preprocess
 from twa.reduction.reduce import reduce
 from twa.studies.challenge2008.plan import DATABASE
 from twa.studies.study import Data
+from twa.verdict.assess import assess
+from twa.verdict.options import Verdict
 
-COLUMNS = ["record", "method", "amplitude_uv", "max_amplitude_uv", "reason"]
+MEASURES = ["amplitude_uv", "max_amplitude_uv"]
+COLUMNS = ["record", "method", *MEASURES, "reason"]
 
 
 def run(job: dict[str, Any], data: Data) -> dict[str, pd.DataFrame]:
@@ -32,10 +36,7 @@ def run(job: dict[str, Any], data: Data) -> dict[str, pd.DataFrame]:
 
 
 def _result(beats: xr.Dataset, name: str) -> xr.Dataset:
-    if name == "verdict":
-        from twa.verdict.assess import assess
-        from twa.verdict.options import Verdict
-
+    if name == VERDICT:
         return assess(beats, Verdict())
     method = resolve(name)
     return analyze(reduce(beats, method.reduction), beats, method)
@@ -43,7 +44,7 @@ def _result(beats: xr.Dataset, name: str) -> xr.Dataset:
 
 def _reading(result: xr.Dataset) -> dict[str, Any]:
     """The largest values over the leads, or why there are none."""
-    largest = {name: pd.Series(result[name].values).max() for name in COLUMNS[2:4]}
+    largest = {name: pd.Series(result[name].values).max() for name in MEASURES}
     reasons = dict.fromkeys(reason for reason in result["reason"].values if reason)
     if "verdict" in result:
         largest["amplitude_uv"] = result["verdict_amplitude_uv"].item()

@@ -20,7 +20,10 @@ claim = Register()
 )
 def denoising(found: Curves) -> Result:
     levels = pd.Series(
-        {f"L={n}": found.quiet(found.get("sig1", f"hann{n}").statistic, 64).mean() for n in LENGTHS}
+        {
+            f"{n} beats:": found.quiet(found.get("sig1", f"hann{n}").statistic, 64).mean()
+            for n in LENGTHS
+        }
     )
     return f"{listed(levels, '.1f')} µV", (levels.diff().iloc[1:] < 0).all()
 
@@ -43,11 +46,11 @@ def tracking(found: Curves) -> Result:
 def compromise(found: Curves) -> Result:
     if not found.settings.alternans_uv:
         raise NotRun("The true alternans of this record is not known.")
-    curves = {f"L={n}": found.get("sig1", f"hann{n}") for n in LENGTHS}
+    curves = {f"{n} beats:": found.get("sig1", f"hann{n}") for n in LENGTHS}
     errors = pd.Series(
         {name: ((c.amplitude_uv - c.true_uv) ** 2).mean() ** 0.5 for name, c in curves.items()}
     )
-    return f"{listed(errors, '.1f')} µV", errors.idxmin() == "L=32"
+    return f"RMS error with {listed(errors, '.1f')} µV", errors.idxmin() == "32 beats:"
 
 
 @claim(
@@ -133,7 +136,7 @@ def variable_threshold(found: Curves) -> Result:
 def _detections(found: Curves, case: str, curve: str) -> tuple[str, float, int]:
     detected = found.get(case, curve).detected
     share, false = found.episode(detected).mean(), int(found.quiet(detected).sum())
-    return f"{share:.0%} of the episode, {false} beats outside", share, false
+    return f"{share:.0%} of the episode, {false} beats far from it", share, false
 
 
 _FINDS = "over half of the episode is detected, and no beat over 16 beats away from it."

@@ -12,8 +12,8 @@ from twa.studies.martinez2005.curves import Curves
 from twa.studies.martinez2005.plan import Settings
 from twa.studies.study import Data, Exhibit, Findings
 
-_ECTOPICS, _NOISE = "Vertical lines are ectopic beats.", "Bars mark added noise."
-_SHADE = "Shading is detection."
+_ECTOPICS, _NOISE = "Vertical lines are ectopic beats.", "Grey bars on top mark added noise."
+_SHADE, _EPISODE = "Shading is detection.", "The black bar marks the episode."
 FIGURES = [
     (4, "The STFT of Sig1 with several windows. It is the paper's V, or 2 Z.", figures.windows),
     (5, f"The 32-beat Hann STFT of Sig2. {_ECTOPICS}", figures.ectopics),
@@ -34,7 +34,9 @@ def conclude(settings: Settings, tables: dict[str, pd.DataFrame], data: Data) ->
     exhibits = [Exhibit("beats", counted, tables["beats"])]
     for number, caption, draw in FIGURES:
         with suppress(NotRun):
-            exhibits.append(Exhibit(f"fig{number}", f"Fig. {number}. {caption}", draw(found)))
+            exhibits.append(
+                Exhibit(f"fig{number}", f"Fig. {number}. {caption} {_EPISODE}", draw(found))
+            )
     return Findings(
         "The families of methods on a transient episode",
         "Martínez and Olmos, Methodological principles of T wave alternans analysis: a unified "

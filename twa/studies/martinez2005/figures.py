@@ -1,6 +1,6 @@
 """Figs. 4 to 9, from our three signals."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -8,11 +8,15 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from twa.decision.episodes import episode_bounds
+from twa.studies.drawing import COLOURS, GREY, INK, UNDERLAY, named
 from twa.studies.martinez2005.curves import Curves
 
-COLOURS = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9"]
-GREY = "#888888"
 V_UV = "RMS of even − odd (µV)"
+_STYLES: dict[str, dict[str, Any]] = {
+    "threshold": {"color": INK, "width": 1, "dash": "dot"},
+    "Sig1": UNDERLAY,
+    "without the limiter": UNDERLAY,
+}
 
 
 class Panel(NamedTuple):
@@ -39,11 +43,11 @@ def ectopics(found: Curves) -> go.Figure:
     def lines(**cases: str) -> dict[str, pd.Series]:
         return {name: found.get(case, "hann32").statistic for name, case in cases.items()}
 
-    rejected = lines(deletion="sig2_deletion", Sig1="sig1", substitution="sig2_substitution")
+    rejected = lines(Sig1="sig1", deletion="sig2_deletion", substitution="sig2_substitution")
     return _draw(
         found,
         [
-            Panel("(a) No beat rejection", "sig2", V_UV, lines(Sig2="sig2", Sig1="sig1")),
+            Panel("(a) No beat rejection", "sig2", V_UV, lines(Sig1="sig1", Sig2="sig2")),
             Panel("(b) With rejection", "sig2", V_UV, rejected),
         ],
     )
@@ -73,7 +77,7 @@ def signs(found: Curves) -> go.Figure:
 def moving_average(found: Curves) -> go.Figure:
     panels = []
     for case in "sig1", "sig2", "sig3":
-        names = {"MMA": "mma", "without the limiter": "mma_linear"}
+        names = {"without the limiter": "mma_linear", "MMA": "mma"}
         lines = {name: found.get(case, curve).statistic for name, curve in names.items()}
         panels.append(Panel(case.capitalize(), case, "Peak of even − odd (µV)", lines))
     return _draw(found, panels)
@@ -97,24 +101,19 @@ def _draw(found: Curves, panels: list[Panel]) -> go.Figure:
     figure = make_subplots(
         count, 1, shared_xaxes=True, subplot_titles=titles, vertical_spacing=0.25 / count
     )
-    names = dict.fromkeys(name for panel in panels for name in panel.lines if name != "threshold")
-    colours = dict(zip(names, COLOURS, strict=False)) | {"threshold": GREY}
+    names = dict.fromkeys(name for panel in panels for name in panel.lines if name not in _STYLES)
+    colours = zip(names, [*COLOURS, INK], strict=False)
+    styles = _STYLES | {name: {"color": colour, "width": 1.5} for name, colour in colours}
     for row, panel in enumerate(panels, 1):
         for name, values in panel.lines.items():
             figure.add_scatter(
                 x=values.index.to_numpy().round(2),
                 y=values.to_numpy(float).round(2),
-                name=name,
-                legendgroup=name,
-                showlegend=all(trace.name != name for trace in figure.data),
                 mode="lines",
-                line={
-                    "color": colours[name],
-                    "width": 1.5,
-                    "dash": "dot" if name == "threshold" else None,
-                },
+                line=styles[name],
                 row=row,
                 col=1,
+                **named(figure, name),
             )
         figure.update_yaxes(title_text=panel.axis, row=row)
         _mark(figure, found, panel, {"row": row, "col": 1})
@@ -124,12 +123,17 @@ def _draw(found: Curves, panels: list[Panel]) -> go.Figure:
 
 
 def _mark(figure: go.Figure, found: Curves, panel: Panel, place: dict[str, int]) -> None:
-    """Detections as shading, ectopic beats as vertical lines, added noise as bars on top."""
+    """The episode and the added noise as bars, detections as shading, ectopic beats as lines."""
+    figure.add_vrect(
+        *found.settings.episode_s, y0=0, y1=0.025, fillcolor=INK, line_width=0, **place
+    )
     if panel.detected is not None:
         time_s, detected = panel.detected.index, panel.detected.to_numpy(bool)
         for first, stop in episode_bounds(detected, np.zeros(detected.size, int)):
             edges = time_s[first] - found.rr_s / 2, time_s[stop - 1] + found.rr_s / 2
-            figure.add_vrect(*edges, fillcolor=GREY, opacity=0.2, line_width=0, **place)
+            figure.add_vrect(
+                *edges, fillcolor=GREY, opacity=0.3, line_width=0, layer="below", **place
+            )
     if panel.case == "sig2":
         for ectopic_s in found.ectopics.get("time_s", []):
             figure.add_vline(ectopic_s, line={"color": GREY, "width": 1}, **place)

@@ -1,5 +1,6 @@
 """One job, which builds the three signals and analyses them."""
 
+from itertools import pairwise
 from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
@@ -18,7 +19,7 @@ class EctopicBeat(Options):
 class Settings(Options):
     recording: str
     lead: str
-    annotator: str | None
+    annotations: str | None
     start_s: Seconds
     duration_s: float = Field(ge=60, le=3600)
     episode_s: tuple[Seconds, Seconds]
@@ -26,7 +27,6 @@ class Settings(Options):
     ramp_s: Seconds
     ectopic_beats: list[EctopicBeat]
     noise_uv: float = Field(gt=0)
-    noise_band_hz: float = Field(ge=1, le=60)
     noise_intervals_s: list[tuple[Seconds, Seconds]]
     seed: int = Field(ge=0)
 
@@ -37,6 +37,8 @@ class Settings(Options):
             raise ValueError("episode_s and noise_intervals_s must run forward within duration_s.")
         if not all(5 <= beat.time_s <= self.duration_s - 5 for beat in self.ectopic_beats):
             raise ValueError("ectopic_beats must lie 5 s or more from both ends.")
+        if any(b.time_s <= a.time_s for a, b in pairwise(self.ectopic_beats)):
+            raise ValueError("ectopic_beats must be in the order of their times.")
         if 2 * self.ramp_s > self.episode_s[1] - self.episode_s[0]:
             raise ValueError("episode_s must last at least twice ramp_s.")
         return self

@@ -43,7 +43,7 @@ CASES = {
 
 def run(job: dict[str, Any], data: Data) -> dict[str, pd.DataFrame]:
     settings = Settings(**job["settings"])
-    source = data.read(settings.recording, settings.annotator)
+    source = data.read(settings.recording, settings.annotations)
     first = signals.sig1(settings, source)
     cycles, real = signals.ectopic_cycles(settings, source)
     second = signals.sig2(settings, first, cycles)

@@ -14,6 +14,7 @@ from twa.studies.martinez2005.plan import Settings
 
 BEFORE_P_S, BEFORE_WIDE_QRS_S = 0.25, 0.12
 """Where a cycle is cut, before a normal and before a ventricular beat."""
+NOISE_BAND_HZ = 20
 
 
 class Spliced(NamedTuple):
@@ -69,7 +70,7 @@ def sig2(settings: Settings, first: xr.Dataset, cycles: list[np.ndarray]) -> Spl
         beat = int(np.abs(beat_s[:-1] - wanted.time_s).argmin())
         cut, resume = cuts[beat], cuts[beat if wanted.breaks_phase else beat + 1]
         if cut <= taken:
-            raise ConfigError("ectopic_beats must be in order, with a normal beat between them.")
+            raise ConfigError("ectopic_beats must have a normal beat between them.")
         cycle = cycles[number % len(cycles)]
         tilt = np.linspace(signal[cut - 1] - cycle[0], signal[resume] - cycle[-1], cycle.size)
         pieces += [signal[taken:cut], cycle + tilt]
@@ -86,7 +87,7 @@ def sig3(settings: Settings, first: xr.Dataset) -> xr.Dataset:
     """Sig1 with band-limited Gaussian noise in the intervals."""
     fs, signal = first.attrs["fs"], first["signal"].values[0]
     spectrum = np.fft.rfft(generator(settings.seed, "sig3").standard_normal(signal.size))
-    spectrum[np.fft.rfftfreq(signal.size, 1 / fs) > settings.noise_band_hz] = 0
+    spectrum[np.fft.rfftfreq(signal.size, 1 / fs) > NOISE_BAND_HZ] = 0
     noise = np.fft.irfft(spectrum, signal.size)
     noisy = np.zeros(signal.size, bool)
     for start_s, end_s in settings.noise_intervals_s:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from twa.studies.claims import NotRun, Test, listed
+from twa.studies.claims import NotRun, Result, Test, listed
 from twa.studies.meste2007.run import NULL_PERCENTILE
 
 NEARLY_ALWAYS = 80.0
@@ -19,8 +19,6 @@ FOUND = (
 )
 DECOY = "The decoy counts if its peak reaches that of either episode."
 _OFTEN = f"in at least {NEARLY_ALWAYS:g} % of the realisations"
-
-Outcome = tuple[str, bool]
 
 
 def tests(rates: pd.DataFrame, tables: Mapping[str, pd.DataFrame], occlusion: int) -> list[Test]:
@@ -38,7 +36,7 @@ def tests(rates: pd.DataFrame, tables: Mapping[str, pd.DataFrame], occlusion: in
             partial(_finds_both, strong, "proposed"),
         ),
         Test(
-            "Fig. 3: it does not respond to the wave that does not alternate",
+            "Fig. 3: the proposed detector does not respond to the wave that does not alternate",
             "no response at beats 140 to 160",
             f"No decoy {_OFTEN}. {DECOY}",
             lambda: (_told(strong, "proposed"), strong.decoy["proposed"] <= 100 - NEARLY_ALWAYS),
@@ -114,16 +112,16 @@ def _told(rates: pd.DataFrame, *detectors: str) -> str:
     return "; ".join(f"{name}: {listed(parts.loc[name], '.0f')} %" for name in detectors)
 
 
-def _finds_both(rates: pd.DataFrame, detector: str) -> Outcome:
+def _finds_both(rates: pd.DataFrame, detector: str) -> Result:
     return _told(rates, detector), rates.loc[detector, ["first", "second"]].min() >= NEARLY_ALWAYS
 
 
-def _fails(rates: pd.DataFrame, detector: str, column: str) -> Outcome:
+def _fails(rates: pd.DataFrame, detector: str, column: str) -> Result:
     worse = rates.loc[detector, column] < min(50, rates.loc["proposed", column])
     return _told(rates, detector, "proposed"), worse
 
 
-def _orthogonal(estimates: pd.DataFrame, waves: pd.DataFrame) -> Outcome:
+def _orthogonal(estimates: pd.DataFrame, waves: pd.DataFrame) -> Result:
     printed = estimates.query("form == 'as printed' and episode == 'second'").estimate_uv.to_numpy()
     cosines = {
         name: abs(printed @ other) / np.linalg.norm(printed) / np.linalg.norm(other)
@@ -132,15 +130,15 @@ def _orthogonal(estimates: pd.DataFrame, waves: pd.DataFrame) -> Outcome:
     return f"cosine with the {listed(cosines, '.3f')}", max(cosines.values()) < 0.05
 
 
-def _peaks(estimates: pd.DataFrame, true_uv: float) -> Outcome:
+def _peaks(estimates: pd.DataFrame, true_uv: float) -> Result:
     peaks = estimates.estimate_uv.abs().groupby([estimates.form, estimates.episode]).max().unstack()
     ours = "; ".join(f"{form}: {listed(row, '.0f')}" for form, row in peaks.iterrows())
     return f"{ours} µV of {true_uv:.0f}", (abs(peaks.loc["as printed"] / true_uv - 1) < 0.1).all()
 
 
-def _angioplasty(real: pd.DataFrame | None, occlusion_beat: int) -> Outcome:
+def _angioplasty(real: pd.DataFrame | None, occlusion_beat: int) -> Result:
     if real is None:
-        raise NotRun("It needs a STAFF III record as angioplasty.source.")
+        raise NotRun("It needs a STAFF III record as angioplasty.recording.")
     if real.beat.max() < occlusion_beat:
         raise NotRun(f"The recording ends before beat {occlusion_beat}, the occlusion.")
     part = np.where(real.beat < occlusion_beat, "before", "after")

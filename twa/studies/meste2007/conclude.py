@@ -6,45 +6,45 @@ import pandas as pd
 
 from twa.studies.meste2007 import figures
 from twa.studies.meste2007.claims import DECOY, FOUND, tests
-from twa.studies.meste2007.plan import Settings
+from twa.studies.meste2007.plan import DIVISORS, HEIGHT_UV, Settings
 from twa.studies.study import Data, Exhibit, Findings
 
 
 def conclude(settings: Settings, tables: Mapping[str, pd.DataFrame], data: Data) -> Findings:
-    rates, simulated, real = _rates(tables["trials"]), settings.simulation, settings.angioplasty
+    rates, real = _rates(tables["trials"]), settings.angioplasty
 
     def part(name: str, condition: str = "strong") -> pd.DataFrame:
         return tables[name][tables[name].condition == condition]
 
     exhibits = [
         Exhibit(
-            "figure1",
+            "fig1",
             "Fig. 1. Scale and offset of each beat in the first realisation.",
             figures.coefficients(part("coefficients")),
         ),
         Exhibit(
-            "figure2",
+            "fig2",
             "Fig. 2. A noisy T wave, and the two alternans waves v magnified by 10.",
             figures.waves(part("waves")),
         ),
         Exhibit(
-            "figure3",
+            "fig3",
             "Fig. 3. The two detectors on the first realisation.",
-            figures.ratios(part("traces"), simulated),
+            figures.ratios(part("traces")),
         ),
         Exhibit(
-            "figure4",
-            f"Fig. 4. The same with scale and offset varying {settings.weak_divisor:g} times less.",
-            figures.ratios(part("traces", "weak"), simulated),
+            "fig4",
+            f"Fig. 4. The same with scale and offset varying {DIVISORS['weak']} times less.",
+            figures.ratios(part("traces", "weak")),
         ),
     ]
     if "real" in tables:
         figure = figures.angioplasty(tables["real"], real.occlusion_beat)
-        exhibits.append(Exhibit("figure5", f"Fig. 5. The two detectors on {real.source}.", figure))
+        exhibits.append(Exhibit("fig5", f"Fig. 5. The two detectors on {real.recording}.", figure))
     exhibits += [
         Exhibit(
             "detections",
-            f"Percent of {simulated.realisations} realisations in which each part is found. "
+            f"Percent of {settings.realisations} realisations in which each part is found. "
             f"{FOUND} {DECOY} Right means both episodes and not the decoy. The ratios "
             "are the detector's median inside each episode.",
             rates,
@@ -61,8 +61,8 @@ def conclude(settings: Settings, tables: Mapping[str, pd.DataFrame], data: Data)
         [test.judge() for test in tests(rates, tables, real.occlusion_beat)],
         exhibits,
         [
-            f"The paper does not name its T wave. Here it is the median of {simulated.source}, "
-            f"lead {simulated.lead}, scaled to {simulated.height_uv:g} µV.",
+            f"The paper does not name its T wave. Here it is the median of {settings.recording}, "
+            f"lead {settings.lead}, scaled to {HEIGHT_UV} µV.",
             "The paper states no sizes for the scale, offset, noise and alternans. They were set "
             "to fit within the axes of its Figs. 1, 2 and 4.",
         ],

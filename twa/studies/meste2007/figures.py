@@ -4,7 +4,8 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from twa.studies.meste2007.plan import PARTS, Simulated
+from twa.studies.drawing import BLUE, GREY, UNDERLAY, VERMILION, named
+from twa.studies.meste2007.plan import EPISODE_BEATS, STARTS
 
 _TIME = "Time after the QRS (ms)"
 
@@ -28,16 +29,16 @@ def waves(table: pd.DataFrame) -> go.Figure:
     return figure.update_layout(xaxis_title=_TIME, yaxis_title="Amplitude (µV)")
 
 
-def ratios(traces: pd.DataFrame, options: Simulated) -> go.Figure:
+def ratios(traces: pd.DataFrame) -> go.Figure:
     figure = _detectors(traces)
-    for part, start in zip(PARTS, options.starts, strict=True):
+    for part, start in STARTS.items():
         figure.add_vrect(
             start,
-            start + options.episode_beats,
+            start + EPISODE_BEATS,
             annotation_text=part,
             annotation_position="top left",
-            fillcolor="grey",
-            opacity=0.15,
+            fillcolor=GREY,
+            opacity=0.25,
             line_width=0,
         )
     return figure
@@ -49,16 +50,16 @@ def angioplasty(real: pd.DataFrame, occlusion_beat: int) -> go.Figure:
 
 def estimates(table: pd.DataFrame, truth: pd.DataFrame) -> go.Figure:
     figure = make_subplots(1, 2, shared_yaxes=True, subplot_titles=["First wave", "Second wave"])
-    for column, part in enumerate(PARTS[:2], 1):
+    for column, part in enumerate(("first", "second"), 1):
         own = table[table.episode == part]
         kept = own.form == "glrt_meste"
         lines = [
-            ("true", truth[f"{part}_uv"], {"color": "grey", "width": 5}),
-            ("as printed", own.estimate_uv[~kept], {"color": "#D55E00", "dash": "dot"}),
-            ("glrt_meste", own.estimate_uv[kept], {"color": "#0072B2"}),
+            ("true", truth[f"{part}_uv"], UNDERLAY),
+            ("as printed", own.estimate_uv[~kept], {"color": VERMILION, "dash": "dot"}),
+            ("glrt_meste", own.estimate_uv[kept], {"color": BLUE}),
         ]
         for name, values, line in lines:
-            style = {"name": name, "legendgroup": name, "showlegend": column == 1, "line": line}
+            style = named(figure, name) | {"line": line}
             figure.add_scatter(x=truth.time_ms, y=values, row=1, col=column, **style)
     return figure.update_xaxes(title=_TIME).update_yaxes(title="Even − odd (µV)", col=1)
 

@@ -1,13 +1,19 @@
 """The settings and jobs of the study."""
 
-from typing import Any, Self
+from typing import Any
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from twa.options import Options
 from twa.studies.study import Source
 
-PARTS = ("first", "second", "decoy")
+BEATS, EPISODE_BEATS = 180, 20
+STARTS = {"first": 20, "second": 80, "decoy": 140}
+"""First beats of the two episodes, and of the wave that does not alternate."""
+DIVISORS = {"strong": 1, "weak": 10}
+"""Of the scale's and the offset's spread, in Figs. 3 and 4."""
+HEIGHT_UV = 1000
+"""Of the T wave."""
 
 DETECTORS: dict[str, tuple[str, dict[str, Any]]] = {
     "proposed": ("glrt_meste", {}),
@@ -19,60 +25,41 @@ DETECTORS: dict[str, tuple[str, dict[str, Any]]] = {
 
 
 class Simulated(Options):
-    source: str
-    """The recording whose median ST-T segment is the T wave."""
-    lead: str
-    height_uv: float = Field(gt=0)
-    beats: int = Field(ge=32)
-    starts: tuple[int, int, int]
-    """First beats of the two episodes and of the decoy."""
-    episode_beats: int = Field(ge=8)
-    alternans_uv: float = Field(gt=0)
-    second_width: float = Field(gt=0)
-    second_shift: float
-    scale_sd: float = Field(ge=0)
-    offset_sd_uv: float = Field(ge=0)
-    noise_uv: float = Field(gt=0)
-    window_beats: int = Field(ge=4, le=512, multiple_of=2)
+    """All that the simulated segments and their analysis depend on."""
+
     realisations: int = Field(ge=1)
     seed: int = Field(ge=0)
-
-    @model_validator(mode="after")
-    def _fits(self) -> Self:
-        if self.episode_beats <= self.window_beats:
-            raise ValueError("episode_beats must exceed window_beats")
-        room = self.episode_beats + 2 * self.window_beats
-        ends = [*self.starts[1:], self.beats + self.window_beats]
-        if self.starts[0] < 0 or any(b - a < room for a, b in zip(self.starts, ends, strict=True)):
-            raise ValueError("starts must leave two windows between episodes, and one at the end")
-        return self
+    recording: str
+    lead: str
+    window_beats: int = Field(ge=4, lt=EPISODE_BEATS, multiple_of=2)
+    alternans_uv: float = Field(gt=0)
+    noise_uv: float = Field(gt=0)
+    scale_sd: float = Field(ge=0)
+    offset_sd_uv: float = Field(ge=0)
 
 
 class Angioplasty(Options):
-    source: str | None
+    recording: str | None
     lead: str | None
     occlusion_beat: int = Field(ge=1)
 
 
-class Settings(Options):
-    simulation: Simulated
-    weak_divisor: float = Field(gt=1)
+class Settings(Simulated):
     angioplasty: Angioplasty
 
 
 def sources(settings: Settings) -> list[Source]:
-    given = (settings.simulation.source, settings.angioplasty.source)
+    given = (settings.recording, settings.angioplasty.recording)
     return [Source(address) for address in dict.fromkeys(given) if address]
 
 
 def jobs(settings: Settings) -> dict[str, dict[str, Any]]:
-    simulated = settings.simulation
-    shared = {"simulation": simulated.model_dump(mode="json"), "sources": [simulated.source]}
+    simulation = settings.model_dump(mode="json", exclude={"angioplasty"})
     planned: dict[str, dict[str, Any]] = {
-        name: {"condition": name, "divisor": divisor, **shared}
-        for name, divisor in (("strong", 1), ("weak", settings.weak_divisor))
+        name: {"condition": name, "simulation": simulation, "sources": [settings.recording]}
+        for name in DIVISORS
     }
-    if source := settings.angioplasty.source:
-        lead = settings.angioplasty.lead
-        planned["real"] = {"sources": [source], "lead": lead, "window": simulated.window_beats}
+    if (real := settings.angioplasty).recording:
+        own = {"lead": real.lead, "window_beats": settings.window_beats}
+        planned["real"] = {"sources": [real.recording], **own}
     return planned

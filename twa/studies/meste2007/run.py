@@ -15,18 +15,28 @@ from twa.options import suggest
 from twa.preprocessing.options import Preprocessing
 from twa.preprocessing.pipeline import preprocess
 from twa.reduction.reduce import reduce
-from twa.studies.meste2007.plan import DETECTORS, PARTS, Simulated
+from twa.studies.meste2007.plan import (
+    BEATS,
+    DETECTORS,
+    DIVISORS,
+    EPISODE_BEATS,
+    HEIGHT_UV,
+    STARTS,
+    Simulated,
+)
 from twa.studies.study import Data
 
 NULL_PERCENTILE = 95
+SECOND_WIDTH, SECOND_SHIFT = 0.4, 1.0
+"""The second wave's width and its distance from the T apex, in widths of the first (Fig. 2)."""
 
 
 def run(job: dict[str, Any], data: Data) -> dict[str, pd.DataFrame]:
     if "simulation" not in job:
-        return {"real": _real(_beats(data, job["sources"][0], job["lead"]), job["window"])}
+        return {"real": _real(_beats(data, job["sources"][0], job["lead"]), job["window_beats"])}
     options = Simulated(**job["simulation"])
-    shapes = waves(_beats(data, options.source, options.lead), options)
-    series, scale, offset_uv = segments(shapes, options, job["divisor"])
+    shapes = waves(_beats(data, options.recording, options.lead), options)
+    series, scale, offset_uv = segments(shapes, options, DIVISORS[job["condition"]])
     traces, trials = zip(*(_detect(series, options, name) for name in DETECTORS), strict=True)
     tables = {
         "waves": shapes.assign(noisy_uv=series[0, 0]),
@@ -45,11 +55,11 @@ def waves(beats: xr.Dataset, options: Simulated) -> pd.DataFrame:
     wave /= wave[apex]
     width_ms = np.sum(wave > 0.5) * (time_ms[1] - time_ms[0]) / np.sqrt(8 * np.log(2))
     position = (time_ms - time_ms[apex]) / width_ms
-    second = (position - options.second_shift) / options.second_width
+    second = (position - SECOND_SHIFT) / SECOND_WIDTH
     return pd.DataFrame(
         {
             "time_ms": time_ms,
-            "t_wave_uv": options.height_uv * wave,
+            "t_wave_uv": HEIGHT_UV * wave,
             "first_uv": options.alternans_uv * np.exp(-(position**2) / 2),
             "second_uv": options.alternans_uv * np.exp(-(second**2) / 2),
         }
@@ -60,13 +70,13 @@ def segments(
     shapes: pd.DataFrame, options: Simulated, divisor: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """(realisation, beat, time) by (1) with white noise, and each beat's scale and offset."""
-    clean = np.tile(shapes["t_wave_uv"].to_numpy(), (options.beats, 1))
-    for part, start in zip(PARTS, options.starts, strict=True):
-        beats = np.arange(start, start + options.episode_beats)
+    clean = np.tile(shapes["t_wave_uv"].to_numpy(), (BEATS, 1))
+    for part, start in STARTS.items():
+        beats = np.arange(start, start + EPISODE_BEATS)
         wave = shapes["first_uv" if part == "first" else "second_uv"].to_numpy() / 2
         clean[beats] += wave if part == "decoy" else parity(beats)[:, None] * wave
     draws = np.random.default_rng(options.seed).standard_normal(
-        (options.realisations, options.beats, 2 + len(shapes))
+        (options.realisations, BEATS, 2 + len(shapes))
     )
     scale = 1 + options.scale_sd / divisor * draws[..., 0]
     offset_uv = options.offset_sd_uv / divisor * draws[..., 1]
@@ -79,11 +89,11 @@ def _detect(series: np.ndarray, options: Simulated, name: str) -> tuple[pd.DataF
     method = resolve(
         DETECTORS[name][0], DETECTORS[name][1] | {"window_beats": options.window_beats}
     )
-    starts = window_starts(options.beats, method.parameters)
+    starts = window_starts(BEATS, method.parameters)
     ratio = evaluate(method, series).statistic
-    first, stops = np.array(options.starts)[:, None], starts + method.parameters.span_beats
-    inside = (starts >= first) & (stops <= first + options.episode_beats)
-    touching = (stops > first) & (starts < first + options.episode_beats)
+    first, stops = np.array([*STARTS.values()])[:, None], starts + method.parameters.span_beats
+    inside = (starts >= first) & (stops <= first + EPISODE_BEATS)
+    touching = (stops > first) & (starts < first + EPISODE_BEATS)
     threshold = np.percentile(ratio[:, ~touching.any(axis=0)], NULL_PERCENTILE)
     peaks = [ratio[:, windows].max(axis=1) for windows in touching]
     trials = {
@@ -101,18 +111,18 @@ def _detect(series: np.ndarray, options: Simulated, name: str) -> tuple[pd.DataF
 
 def _estimates(series: np.ndarray, shapes: pd.DataFrame, options: Simulated) -> pd.DataFrame:
     """(12) as printed and as the product has it, in each episode's first window, averaged."""
-    rows = []
+    rows, episodes = [], ("first", "second")
     for form, collinear in (("as printed", False), ("glrt_meste", True)):
         method = resolve(
             "glrt_meste", {"window_beats": options.window_beats, "collinear": collinear}
         )
-        waveform = evaluate(method, series, np.array(options.starts[:2])).waveform
+        waveform = evaluate(method, series, np.array([STARTS[part] for part in episodes])).waveform
         assert waveform is not None
         rows += [
             pd.DataFrame({"time_ms": shapes["time_ms"], "estimate_uv": mean}).assign(
                 episode=part, form=form
             )
-            for part, mean in zip(PARTS[:2], waveform.mean(axis=0), strict=True)
+            for part, mean in zip(episodes, waveform.mean(axis=0), strict=True)
         ]
     return pd.concat(rows)
 

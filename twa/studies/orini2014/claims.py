@@ -16,11 +16,12 @@ claim = Register()
 @claim(
     "Table I: positive, bipolar and negative T waves",
     "52/10/38, 47/16/37, 53/16/31 and 62/13/26 % at 400 to 550 ms",
-    "each share within one electrode and one point. The model's sites are drawn to this mix, so "
-    "for them it is an input and no finding.",
+    "in recorded templates, each share is within one electrode and one point.",
 )
 def mix(found: Results) -> Result:
-    mixes = rows(found.mixes, "cycle_ms in (400, 450, 500, 550)")
+    mixes = found.mixes.query("recorded and paper_percent.notna()")
+    if mixes.empty:
+        raise NotRun("The model's sites are drawn to this mix, so it is an input and no finding.")
     shares = mixes.groupby("cycle_ms").percent.agg(lambda x: "/".join(f"{v:.0f}" for v in x))
     close = (mixes.percent - mixes.paper_percent).abs() <= 1 + 100 / mixes.electrodes
     return ", ".join(shares) + " %", close.all()
@@ -76,7 +77,11 @@ def above_20(found: Results) -> Result:
     return f"at -20 dB: {listed(at)}", above[BEST].min(axis=None) > 0.9
 
 
-@claim("Fig. 4: and above 0.8 at -22 dB", "> 0.8", "the mean over V0 of SM and of LLR.")
+@claim(
+    "Fig. 4: SM and LLR have a ROC area above 0.8 at -22 dB",
+    "> 0.8",
+    "the mean over V0 of SM and of LLR.",
+)
 def above_22(found: Results) -> Result:
     at = mean_by_method(found.of("white_noise", "anr_db == -22"))
     return listed(at), at[BEST].min() > 0.8
@@ -198,7 +203,7 @@ def worst_periods(found: Results) -> Result:
 
 
 @claim(
-    "Fig. 6: at those periods and a depth of 20 % detection fails",
+    "Fig. 6: at 4 and 6 beats and a depth of 20 % detection fails",
     "as low as 0.5",
     "the lowest area is at most 0.55 at each of the two periods.",
 )
@@ -253,7 +258,11 @@ def others_fail(found: Results) -> Result:
     return listed(areas), areas.max() < 0.6
 
 
-@claim("Fig. 7b: the same at V0 = 5 %", "similar", "LLR is above 0.8 and no other method is.")
+@claim(
+    "Fig. 7b: LLR alone stays above 0.8 with 12 impulses at V0 = 5 %",
+    "similar",
+    "LLR is above 0.8 and no other method is.",
+)
 def llr_alone_at_five(found: Results) -> Result:
     areas = _with_12_impulses(found, 5)
     return listed(areas), areas["LLR"] > 0.8 >= areas[OTHERS].max()
@@ -287,7 +296,7 @@ def activation_error(found: Results) -> Result:
 
 
 @claim(
-    "IV-E: that error costs little ROC area",
+    "IV-E: the activation-time error costs little ROC area",
     "< 0.012",
     "each method's mean loss against the true activation times is under 0.012.",
 )

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,29 +11,41 @@ from twa.studies.claims import NotRun
 from twa.studies.orini2014 import figures
 from twa.studies.orini2014.causes import CAUSES
 from twa.studies.orini2014.claims import claim
-from twa.studies.orini2014.plan import LABELS, Settings
-from twa.studies.orini2014.summaries import TABLE_I, Results
-from twa.studies.orini2014.templates import KINDS, Template, templates
+from twa.studies.orini2014.plan import Settings
+from twa.studies.orini2014.run import TFD_SURROGATES
+from twa.studies.orini2014.summaries import Results
+from twa.studies.orini2014.templates import KINDS, T_ONSET_MS, TABLE_I, Template, templates
 from twa.studies.study import Data, Exhibit, Findings
 
 
 def conclude(settings: Settings, tables: dict[str, pd.DataFrame], data: Data) -> Findings:
-    draw = partial(templates, onset_ms=settings.t_onset_ms, seed=settings.seed, data=data)
-    sites = {cycle.length_ms: draw(cycle, settings.electrodes) for cycle in settings.cycles}
+    sites = {
+        ms: templates(ms, settings.recordings.get(ms), settings.electrodes, settings.seed, data)
+        for ms in settings.cycles_ms
+    }
     estimates, detection = (tables.get(name, pd.DataFrame()) for name in ("estimates", "detection"))
-    found = Results(_mixes(sites), estimates, detection)
+    found = Results(_mixes(sites, settings), estimates, detection)
     bars = "Bars are standard deviations over the realisations"
+    anr, beta = "alternans-to-noise ratio", "the 95th percentile β of the surrogates"
     wanted: list[tuple[str, str, Callable[[Results], Any]]] = [
         ("table1", "Table I. Polarity of the T waves.", lambda _: found.mixes),
         ("fig1", "Fig. 1. A template of each kind.", lambda _: figures.example_templates(sites)),
-        ("fig3", "Fig. 3. Estimates at beat 64, over the electrodes.", figures.estimation),
-        ("fig4", f"Fig. 4. White noise, a line for each V0. {bars}.", figures.white_noise),
-        ("fig5", "Fig. 5. Least detectable alternans, and rates at β = 95.", figures.thresholds),
+        (
+            "fig3",
+            "Fig. 3. Estimates of the alternans V0 at beat 64, over the electrodes.",
+            figures.estimation,
+        ),
+        (
+            "fig4",
+            f"Fig. 4. White noise, by {anr}, a line for each V0. {bars}.",
+            figures.white_noise,
+        ),
+        ("fig5", f"Fig. 5. Least detectable alternans, and rates at {beta}.", figures.thresholds),
         ("table2", "Table II. The percentile β of highest accuracy.", Results.best_percentiles),
         ("fig6", f"Fig. 6. Breathing. {bars}.", figures.breathing),
         ("fig7", f"Fig. 7. Impulses. {bars} and cycle lengths.", figures.impulses),
         ("activation", "IV-E. True minus estimated activation time.", Results.activation_errors),
-        ("localization", "IV-E. ROC area lost by estimating it.", Results.activation_losses),
+        ("activation_loss", "IV-E. ROC area lost by estimating it.", Results.activation_losses),
         ("detection", "Every condition. Rates are at β = 95.", lambda _: detection),
     ]
     exhibits = []
@@ -51,10 +62,11 @@ def conclude(settings: Settings, tables: dict[str, pd.DataFrame], data: Data) ->
     )
 
 
-def _mixes(sites: dict[int, list[Template]]) -> pd.DataFrame:
+def _mixes(sites: dict[int, list[Template]], settings: Settings) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "cycle_ms": cycle_ms,
+            "recorded": cycle_ms in settings.recordings,
             "electrodes": len(several),
             "polarity": kind,
             "percent": 100 * np.mean([site.polarity == kind for site in several]),
@@ -67,14 +79,13 @@ def _mixes(sites: dict[int, list[Template]]) -> pd.DataFrame:
 
 def _substitutions(settings: Settings, sites: dict[int, list[Template]]) -> list[str]:
     origins = "; ".join(
-        f"{len(sites[cycle.length_ms])} at {cycle.length_ms} ms from "
-        + (cycle.recording or "a model of unipolar electrograms")
-        for cycle in settings.cycles
+        f"{len(several)} at {cycle_ms} ms from {settings.recordings.get(cycle_ms, 'a model')}"
+        for cycle_ms, several in sites.items()
     )
-    surrogates = ", ".join(f"{LABELS[name]} {n}" for name, n in settings.surrogates.items())
+    surrogates = f"{settings.surrogates}, and {min(settings.surrogates, TFD_SURROGATES)} for TFD"
     return [
         f"The patient's electrograms are not public. The templates: {origins}. The T wave starts "
-        f"{settings.t_onset_ms:g} ms after activation.",
+        f"{T_ONSET_MS} ms after activation.",
         f"There are {settings.realisations} realisations (the paper has 50). Surrogates an "
         f"electrode: {surrogates} (the paper has 200, and 50 for TFD). All are shuffles of these "
         "realisations, where the paper simulates further ones.",

@@ -7,18 +7,19 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
+from twa.studies import drawing
 from twa.studies.orini2014.summaries import METHODS, Results, mean_by_method
 from twa.studies.orini2014.templates import KINDS, Template
 
-COLOURS = dict(zip(METHODS, ["#0072B2", "#E69F00", "#009E73", "#CC79A7"], strict=True))
-MARKERS = dict(zip(METHODS, ["circle", "triangle-up", "triangle-down", "square"], strict=True))
+COLOURS = dict(zip(METHODS, drawing.COLOURS, strict=True))
+MARKERS = dict(zip(METHODS, drawing.MARKERS, strict=False))
 AREA, ANR = "ROC area", "ANR (dB)"
 
 
 def example_templates(sites: dict[int, list[Template]]) -> go.Figure:
     figure = make_subplots(1, 3, subplot_titles=KINDS)
     for shade, (cycle_ms, several) in enumerate(sites.items()):
-        line = {"color": list(COLOURS.values())[shade % len(COLOURS)]}
+        line = {"color": drawing.COLOURS[shade % len(drawing.COLOURS)]}
         for column, kind in enumerate(KINDS, 1):
             for site in [site for site in several if site.polarity == kind][:1]:
                 figure.add_scatter(
@@ -27,7 +28,7 @@ def example_templates(sites: dict[int, list[Template]]) -> go.Figure:
                     line=line,
                     row=1,
                     col=column,
-                    **_named(figure, f"{cycle_ms} ms"),
+                    **drawing.named(figure, f"{cycle_ms} ms"),
                 )
     return _titled(figure, "Time after activation (ms)", "Potential (T-wave amplitudes)")
 
@@ -75,7 +76,13 @@ def breathing(found: Results) -> go.Figure:
     cycles, depths = sorted(set(table.cycle_ms)), sorted(set(table.depth_percent) - {0})
     titles = [f"{cycle} ms, depth {depth:g} %" for cycle in cycles for depth in depths]
     figure = make_subplots(
-        len(cycles), len(depths), shared_xaxes=True, shared_yaxes="all", subplot_titles=titles
+        len(cycles),
+        len(depths),
+        shared_xaxes=True,
+        shared_yaxes="all",
+        subplot_titles=titles,
+        vertical_spacing=0.2 / len(cycles),
+        horizontal_spacing=0.03,
     )
     for (cycle, method), group in table.sort_values("period_beats").groupby(["cycle_ms", "method"]):
         for column, depth in enumerate(depths, 1):
@@ -93,6 +100,7 @@ def impulses(found: Results) -> go.Figure:
     for column, (_, panel) in enumerate(panels, 1):
         for method, curve in panel.groupby("method"):
             _curve(figure, method, curve.impulses, curve.area, 1, column, curve)
+    figure.update_xaxes(tickvals=sorted(set(found.impulses().impulses)))
     return _titled(figure, "Impulses in 128 beats", AREA)
 
 
@@ -115,14 +123,9 @@ def _curve(
         error_y=None if spread is None else {"array": spread.area_sd, "thickness": 1, "width": 2},
         row=row,
         col=column,
-        **_named(figure, method) | more,
+        legendrank=METHODS.index(method),
+        **drawing.named(figure, method) | more,
     )
-
-
-def _named(figure: go.Figure, name: str) -> dict[str, Any]:
-    """One legend entry for all the traces of a name."""
-    first = all(trace.name != name for trace in figure.data)
-    return {"name": name, "legendgroup": name, "showlegend": first}
 
 
 def _titled(figure: go.Figure, x: str, y: str) -> go.Figure:

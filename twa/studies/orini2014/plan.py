@@ -3,7 +3,7 @@
 import zlib
 from collections.abc import Iterator
 from itertools import product
-from typing import Annotated, Any, Literal, NamedTuple, Self
+from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
@@ -14,19 +14,6 @@ LABELS = {"sm_orini": "SM", "mma_orini": "MMA", "llr_orini": "LLR", "tfd": "TFD"
 SIGNALS_A_JOB = 72_000
 
 Percent = Annotated[float, Field(gt=0, le=1000)]
-Share = Annotated[float, Field(ge=0, le=100)]
-
-
-class Cycle(Options):
-    length_ms: int = Field(ge=300, le=1500, multiple_of=5)
-    mix_percent: tuple[Share, Share, Share]
-    recording: str | None = None
-
-    @model_validator(mode="after")
-    def _has_a_mix(self) -> Self:
-        if not 95 <= sum(self.mix_percent) <= 105:
-            raise ValueError("mix_percent must add up to about 100.")
-        return self
 
 
 class Estimation(Options):
@@ -55,13 +42,11 @@ class Settings(Options):
     electrodes: int = Field(ge=4, le=512)
     realisations: int = Field(ge=2, le=1000)
     seed: int = Field(ge=0, lt=2**31)
-    surrogates: dict[
-        Literal["sm_orini", "mma_orini", "llr_orini", "tfd"], Annotated[int, Field(ge=1, le=10_000)]
-    ] = Field(min_length=len(LABELS))
+    surrogates: int = Field(ge=1, le=10_000)
     samples: int = Field(ge=4, le=200)
-    cycles: list[Cycle]
+    cycles_ms: list[Annotated[int, Field(ge=300, le=1500, multiple_of=5)]]
     main_cycle_ms: int
-    t_onset_ms: float = Field(ge=20, le=100)
+    recordings: dict[int, str]
     estimation: Estimation
     white_noise: WhiteNoise
     breathing: Breathing
@@ -69,10 +54,11 @@ class Settings(Options):
     true_activation_share: float = Field(ge=0, le=1)
 
     @model_validator(mode="after")
-    def _has_the_main_cycle(self) -> Self:
-        lengths = [cycle.length_ms for cycle in self.cycles]
-        if self.main_cycle_ms not in lengths or len(set(lengths)) < len(lengths):
-            raise ValueError("cycles must differ in length, and one must be main_cycle_ms long.")
+    def _cycles_agree(self) -> Self:
+        if len(set(self.cycles_ms)) < len(self.cycles_ms):
+            raise ValueError("cycles_ms must differ.")
+        if absent := {self.main_cycle_ms, *self.recordings} - set(self.cycles_ms):
+            raise ValueError(f"cycles_ms lacks {min(absent)}, of main_cycle_ms or recordings.")
         return self
 
 
@@ -88,19 +74,19 @@ class Condition(NamedTuple):
 
 
 def sources(settings: Settings) -> list[Source]:
-    return [Source(cycle.recording) for cycle in settings.cycles if cycle.recording]
+    return [Source(address) for address in settings.recordings.values()]
 
 
 def jobs(settings: Settings) -> dict[str, dict[str, Any]]:
     shared = settings.model_dump(
-        mode="json",
-        include={"electrodes", "realisations", "seed", "surrogates", "samples", "t_onset_ms"},
+        mode="json", include={"electrodes", "realisations", "seed", "surrogates", "samples"}
     )
     size = max(1, SIGNALS_A_JOB // (settings.electrodes * settings.realisations))
     planned = {}
-    for cycle in settings.cycles:
+    for cycle_ms in settings.cycles_ms:
+        recording = settings.recordings.get(cycle_ms)
         groups: dict[str, list[Condition]] = {}
-        for condition in _conditions(settings, cycle.length_ms):
+        for condition in _conditions(settings, cycle_ms):
             # A small run has one job a cycle, since starting a job would cost more than its work.
             group = groups.setdefault(condition.experiment if size < 100 else "all", [])
             group.append(condition)
@@ -111,9 +97,9 @@ def jobs(settings: Settings) -> dict[str, dict[str, Any]]:
         for name, group in groups.items():
             batches = -(-len(group) // size)
             for batch in range(batches):
-                planned[f"{name}-{cycle.length_ms}-{batch}"] = shared | {
-                    "cycle": cycle.model_dump(mode="json"),
-                    "sources": [cycle.recording] if cycle.recording else [],
+                planned[f"{name}-{cycle_ms}-{batch}"] = shared | {
+                    "cycle_ms": cycle_ms,
+                    "sources": [recording] if recording else [],
                     "conditions": [condition._asdict() for condition in group[batch::batches]],
                 }
     return planned

@@ -13,28 +13,28 @@ from twa.methods.catalogue import Method, resolve
 from twa.methods.evaluate import evaluate
 from twa.methods.kernel import aggregate
 from twa.statistics import roc
-from twa.studies.orini2014.plan import LABELS, Condition, Cycle
+from twa.studies.orini2014.plan import LABELS, Condition
 from twa.studies.orini2014.signals import BEATS, RATE_HZ, Electrode
 from twa.studies.orini2014.templates import templates
 from twa.studies.study import Data
 
 WINDOW_START_MS, WINDOW_MS = 100.5, 200
 ESTIMATED_BEAT = 63
+TFD_SURROGATES = 50
+"""At most, as in the paper."""
 PERCENTILES = np.arange(1000) / 10
 
 
 def run(job: dict[str, Any], data: Data) -> dict[str, pd.DataFrame]:
     conditions = [Condition(**condition) for condition in job["conditions"]]
     methods = {name: resolve(name) for name in LABELS}
-    sites = templates(
-        Cycle(**job["cycle"]), job["electrodes"], job["t_onset_ms"], job["seed"], data
-    )
+    recording, most = next(iter(job["sources"]), None), job["surrogates"]
+    sites = templates(job["cycle_ms"], recording, job["electrodes"], job["seed"], data)
     time_ms = WINDOW_START_MS + (np.arange(job["samples"]) + 0.5) * WINDOW_MS / job["samples"]
     scores, moments, estimates, power_db = defaultdict(list), defaultdict(list), [], []
     for number, site in enumerate(sites):
         electrode = Electrode(site, job["realisations"], job["seed"], number)
         power_db.append(10 * np.log10(np.mean(electrode.background**2)))
-        most = max(job["surrogates"].values())
         orders = shuffles(BEATS, range(number * most, (number + 1) * most), job["seed"])
         for condition in conditions:
             if condition.experiment == "estimation" and not electrode.alternates:
@@ -53,7 +53,7 @@ def run(job: dict[str, Any], data: Data) -> dict[str, pd.DataFrame]:
             moments[condition].append([error_ms.mean(), error_ms.var()])
             surrogates = series[np.arange(most)[:, None] % len(series), orders]
             for name, method in methods.items():
-                null = surrogates[: job["surrogates"][name]]
+                null = surrogates[:TFD_SURROGATES] if name == "tfd" else surrogates
                 scores[condition, name].append(highest_percentile(method, series, null))
 
     negative_t = np.array([site.polarity == "negative" for site in sites])

@@ -9,7 +9,6 @@ from twa.studies.claims import rows
 from twa.studies.orini2014.plan import LABELS, Condition
 
 METHODS = list(LABELS.values())
-TABLE_I = {400: (52, 10, 38), 450: (47, 16, 37), 500: (53, 16, 31), 550: (62, 13, 26)}
 TABLE_II = {
     "SM": [(95.1, 1.8), (86.6, 4.4)],
     "MMA": [(78.8, 6.1), (59.5, 6.1)],

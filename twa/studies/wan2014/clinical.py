@@ -6,14 +6,13 @@ from functools import partial
 import pandas as pd
 
 from twa.statistics.groups import compare, lilliefors_p
-from twa.studies.claims import NotRun, Test, listed
+from twa.studies.claims import NotRun, Result, Test, listed
 from twa.studies.wan2014 import printed
 from twa.studies.wan2014.plan import METHODS
 
 LEAST_RECORDS = 7
 """Half of a group. Fewer do not stand for it."""
 
-Outcome = tuple[str, bool]
 Groups = dict[str, pd.DataFrame]
 """By group, the amplitude of each record (rows) and method (columns)."""
 
@@ -27,7 +26,7 @@ _NOISE = (
 
 
 def tests(groups: Groups) -> list[Test]:
-    def on(rule: Callable[..., Outcome], *names: str) -> Callable[[], Outcome]:
+    def on(rule: Callable[..., Result], *names: str) -> Callable[[], Result]:
         return lambda: rule(*(_group(groups, name) for name in names))
 
     differ = "P < 0.05 for each method: t-test if Lilliefors accepts both groups, else rank sum."
@@ -133,36 +132,36 @@ def _summary(moments: pd.DataFrame) -> str:
     return ", ".join(parts) + " µV"
 
 
-def _means(name: str, group: pd.DataFrame) -> Outcome:
+def _means(name: str, group: pd.DataFrame) -> Result:
     paper = pd.DataFrame(printed.SUMMARY[name]).iloc[0]
     near = (group.mean() - paper).abs() <= (0.2 * paper).clip(lower=2)
     return f"{_summary(group.agg(['mean', 'std']))} in {len(group)} records", bool(near.all())
 
 
-def _detections(least: float, under: float, group: pd.DataFrame) -> Outcome:
+def _detections(least: float, under: float, group: pd.DataFrame) -> Result:
     found = (group > 0).sum().rename(str.upper)
     met = (found / len(group)).between(least, under, inclusive="left").all()
     return f"{listed(found, 'd')} of {len(group)}", bool(met)
 
 
-def _normal(columns: pd.DataFrame) -> Outcome:
+def _normal(columns: pd.DataFrame) -> Result:
     p_values = columns.apply(lilliefors_p)
     p_values.index = [name if isinstance(name, str) else " ".join(name) for name in p_values.index]
     return f"P: {listed(p_values, '.3f')}", bool((p_values >= 0.05).all())
 
 
-def _differ(healthy: pd.DataFrame, patients: pd.DataFrame) -> Outcome:
+def _differ(healthy: pd.DataFrame, patients: pd.DataFrame) -> Result:
     results = {method: compare(healthy[method], patients[method]) for method in METHODS}
     ours = ", ".join(f"{m.upper()} P = {r.p_value:.2g} ({r.test})" for m, r in results.items())
     return ours, all(r.p_value < 0.05 and r.effect_size > 0 for r in results.values())
 
 
-def _highest(patients: pd.DataFrame) -> Outcome:
+def _highest(patients: pd.DataFrame) -> Result:
     higher = patients.ham > patients[["cm", "amfm"]].max(axis=1)
     return f"in {higher.sum()} of {len(higher)}", bool(higher.all())
 
 
-def _arithmetic() -> Outcome:
+def _arithmetic() -> Result:
     moments = {name: group.agg(["mean", "std"]) for name, group in PRINTED.items()}
     gap = max(
         abs(own.to_numpy() - pd.DataFrame(printed.SUMMARY[name]).to_numpy()).max()

@@ -7,13 +7,15 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from twa.methods.catalogue import resolve
+from twa.studies.drawing import BLUE, UNDERLAY
 from twa.studies.study import Data, Exhibit, Findings
 from twa.studies.wan2014 import clinical, printed, simulated
 from twa.studies.wan2014.plan import METHODS, Settings
 from twa.studies.wan2014.run import PAPER, PRINTED_SWING, TWO_KNOTS
 
 _CASES = {
-    1: "No alternans",
+    1: "No alternans. The baseline bw071 is wander at 0.71 Hz, and so on. TWA is the amplitude of "
+    "the whole tracing, and RMSE the error of the local amplitude over its beats",
     2: "Steady alternans. The paper's HAM amplitudes of S_TWA100 at bw030 and bw071 are swapped "
     "back, to agree with their RMSEs",
     3: "Alternans that changes",
@@ -29,7 +31,7 @@ def conclude(settings: Settings, tables: Mapping[str, pd.DataFrame], data: Data)
     ]
     exhibits += [
         Exhibit(
-            "figure8",
+            "fig8",
             "Fig. 8. The local amplitude (blue) beside the truth (grey); 0 where none is detected.",
             _local(tables["local"]),
         ),
@@ -65,10 +67,10 @@ def conclude(settings: Settings, tables: Mapping[str, pd.DataFrame], data: Data)
 
 
 def _substitutions(settings: Settings, t_wave_uv: float) -> list[str]:
-    tracings, ham = settings.tracings, resolve("ham", settings.chain.ham).settings()
+    tracings, ham = settings.tracings, resolve("ham", settings.methods["ham"]).settings()
     return [
-        f"The paper does not name its beat. Here it is the median beat of {tracings.source}, lead "
-        f"{tracings.lead}, with a T wave of {t_wave_uv:.0f} µV.",
+        f"The paper does not name its beat. Here it is the median beat of {tracings.recording}, "
+        f"lead {tracings.lead}, with a T wave of {t_wave_uv:.0f} µV.",
         f"The uniform alternans has edges of {tracings.edge_ms:g} ms. Segments are cut between "
         "samples here, and an edge within one sample would ring.",
         f"HAM ran with swing {ham['swing']:g} and swing_uv {ham['swing_uv'] or 'off'}. The paper "
@@ -115,19 +117,18 @@ def _local(local: pd.DataFrame) -> go.Figure:
         len(tracings),
         len(METHODS),
         shared_xaxes=True,
+        shared_yaxes=True,
         column_titles=[method.upper() for method in METHODS],
         vertical_spacing=0.2 / len(tracings),
     )
     for row, ((case, baseline), tracing) in enumerate(tracings, 1):
         for column, method in enumerate(METHODS, 1):
             own = tracing[tracing.method == method]
-            for name, values, colour in (
-                ("true", own.true_uv, "grey"),
-                (method, own.local_uv, "#0072B2"),
+            for name, values, line in (
+                ("true", own.true_uv, UNDERLAY),
+                (method, own.local_uv, {"color": BLUE, "width": 1.5}),
             ):
-                figure.add_scatter(
-                    x=own.beat, y=values, name=name, line_color=colour, row=row, col=column
-                )
+                figure.add_scatter(x=own.beat, y=values, name=name, line=line, row=row, col=column)
         figure.update_yaxes(title=f"{case}<br>{baseline} (µV)", row=row, col=1)
     figure.update_xaxes(title="Beat", row=len(tracings)).update_yaxes(rangemode="tozero")
     return figure.update_layout(showlegend=False, height=80 + 140 * len(tracings))

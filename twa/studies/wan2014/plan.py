@@ -1,6 +1,6 @@
 """The settings and jobs of the study."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
@@ -12,46 +12,40 @@ from twa.studies.study import Source
 
 Size = Annotated[float, Field(gt=0)]
 
-METHODS = ("cm", "amfm", "ham")
+Name = Literal["cm", "amfm", "ham"]
+METHODS: tuple[Name, ...] = get_args(Name)
+FS, RR_MS, BEATS, WIDTH_MS = 500.0, 700.0, 128, 160.0
+"""The paper's tracings, and the width of their alternans."""
 
 
 class Chain(Options):
     """Preprocessing, and the options of each of the three methods."""
 
-    preprocessing: dict[str, Any]
-    cm: dict[str, Any]
-    amfm: dict[str, Any]
-    ham: dict[str, Any]
+    preprocess: dict[str, Any]
+    methods: dict[Name, dict[str, Any]] = Field(min_length=len(METHODS))
 
     @model_validator(mode="after")
     def _resolves(self) -> Self:
-        variant(Preprocessing(), self.preprocessing, "preprocessing")
-        for name in METHODS:
-            resolve(name, getattr(self, name))
+        variant(Preprocessing(), self.preprocess, "preprocess")
+        for name, options in self.methods.items():
+            if resolve(name, options).reduction.training or "preprocessing" in options:
+                raise ValueError(f"methods.{name} can hold neither training nor preprocessing here")
         return self
 
 
 class Tracings(Options):
-    source: str
-    """The recording whose median beat is repeated."""
+    recording: str
     lead: str
-    fs: float = Field(ge=125, le=2000)
-    rr_ms: float = Field(ge=400, le=1500)
-    beats: int = Field(ge=48)
-    width_ms: float = Field(gt=0, le=240)
-    edge_ms: float = Field(ge=0)
+    edge_ms: float = Field(ge=0, le=WIDTH_MS)
     stationary_uv: list[Size] = Field(min_length=1)
     sinusoid_uv: Size
-    step_uv: tuple[Size, Size]
-    transition_beats: int = Field(ge=1)
-    reversing_uv: Size
-    reversals: list[Annotated[int, Field(ge=1)]]
     wander_uv: Size
+    wander_hz: list[Annotated[float, Field(ge=0, le=5)]] = Field(min_length=1)
 
     @model_validator(mode="after")
-    def _has_a_top(self) -> Self:
-        if self.edge_ms > self.width_ms:
-            raise ValueError("edge_ms must be at most width_ms")
+    def _baselines_differ(self) -> Self:
+        if len(set(map(baseline_name, self.wander_hz))) < len(self.wander_hz):
+            raise ValueError("wander_hz must differ by at least 0.01 Hz")
         return self
 
 
@@ -59,13 +53,11 @@ class Clinical(Options):
     healthy: list[str]
     patients: list[str]
     lead_number: int = Field(ge=1)
+
+
+class Settings(Chain):
     seed: int = Field(ge=0)
-
-
-class Settings(Options):
-    chain: Chain
     tracings: Tracings
-    wander_hz: list[Annotated[float, Field(ge=0, le=5)]] = Field(min_length=1)
     clinical: Clinical
 
 
@@ -76,16 +68,16 @@ def baseline_name(wander_hz: float) -> str:
 def sources(settings: Settings) -> list[Source]:
     records = [*settings.clinical.healthy, *settings.clinical.patients]
     optional = {address: Source(address, required=False) for address in records}
-    return list((optional | {settings.tracings.source: Source(settings.tracings.source)}).values())
+    beat = settings.tracings.recording
+    return list((optional | {beat: Source(beat)}).values())
 
 
 def jobs(settings: Settings) -> dict[str, dict[str, Any]]:
-    chain, tracings = settings.chain.model_dump(), settings.tracings
-    simulated = {"tracings": tracings.model_dump(mode="json"), "sources": [tracings.source]}
-    planned = {"simulated": {"chain": chain, "wander_hz": settings.wander_hz, **simulated}}
-    shared = settings.clinical.model_dump(include={"lead_number", "seed"})
+    chain, tracings = settings.model_dump(include=set(Chain.model_fields)), settings.tracings
+    simulated = {"tracings": tracings.model_dump(mode="json"), "sources": [tracings.recording]}
+    planned: dict[str, dict[str, Any]] = {"simulated": {"chain": chain, **simulated}}
+    shared = {"chain": chain, "lead_number": settings.clinical.lead_number, "seed": settings.seed}
     for group in ("healthy", "patients"):
         if records := getattr(settings.clinical, group):
-            own = {"group": group, "sources": records, "beats": tracings.beats}
-            planned[group] = {"chain": chain, **own, **shared}
+            planned[group] = {"group": group, "sources": records, **shared}
     return planned

@@ -6,13 +6,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from twa.studies.claims import Test, listed, rows
+from twa.studies.claims import Result, Test, listed, rows
 from twa.studies.wan2014.plan import METHODS
 from twa.studies.wan2014.run import PAPER, PRINTED_SWING
 
 TABLES = {1: "N_TWA", 2: "S_TWA", 3: "TV_TWA", 4: "PR_TWA"}
 
-Outcome = tuple[str, bool]
 Rule = Callable[[pd.DataFrame], pd.Series]
 
 _STEADY, _VARYING = "case.str.startswith('S_')", "case.str.startswith('TV')"
@@ -47,7 +46,7 @@ def tests(table: pd.DataFrame, local: pd.DataFrame) -> list[Test]:
     """`table` has a row for each chain, case, baseline and method, with the paper's numbers."""
     ours = table[table.chain == PAPER]
 
-    def each(rule: Rule, *conditions: str, shown: str = "twa_uv") -> Callable[[], Outcome]:
+    def each(rule: Rule, *conditions: str, shown: str = "twa_uv") -> Callable[[], Result]:
         return partial(_each, ours, " and ".join(conditions), rule, shown)
 
     exact = "Each amplitude is within 5 % or 1 µV of the truth."
@@ -198,14 +197,14 @@ def _low(table: pd.DataFrame) -> pd.Series:
     return (table.twa_uv > 0) & (table.twa_uv < 0.9 * table.true_uv)
 
 
-def _each(table: pd.DataFrame, query: str, rule: Rule, shown: str) -> Outcome:
+def _each(table: pd.DataFrame, query: str, rule: Rule, shown: str) -> Result:
     chosen = rows(table, query)
     values = chosen.groupby("method", sort=False)[shown]
     told = (f"{name.upper()} {', '.join(f'{x:.1f}' for x in own)}" for name, own in values)
     return f"{'; '.join(told)} µV", bool(rule(chosen).all())
 
 
-def _cells(table: pd.DataFrame, query: str) -> Outcome:
+def _cells(table: pd.DataFrame, query: str) -> Result:
     chosen = rows(table, f"{query} and paper_rmse_uv.notna()")
     paper = chosen[["paper_twa_uv", "paper_rmse_uv"]].to_numpy()
     gap = np.abs(chosen[["twa_uv", "rmse_uv"]].to_numpy() - paper)
@@ -215,14 +214,14 @@ def _cells(table: pd.DataFrame, query: str) -> Outcome:
     return ours + f"; not at {', '.join(others)}" * bool(len(others)), not len(others)
 
 
-def _ranks(table: pd.DataFrame, query: str, method: str, sign: int) -> Outcome:
+def _ranks(table: pd.DataFrame, query: str, method: str, sign: int) -> Result:
     """Whether `method` has the smallest RMSE times `sign`, to the paper's resolution."""
     errors = sign * rows(table, query).pivot(index=["case", "baseline"], columns="method").rmse_uv
     first = errors[method] <= errors.min(axis=1) + 0.1
     return f"in {first.sum()} of {len(first)} tracings", bool(first.all())
 
 
-def _follow(local: pd.DataFrame) -> Outcome:
+def _follow(local: pd.DataFrame) -> Result:
     groups = rows(local, _CLEAN).groupby(["method", "case"])[["local_uv", "true_uv"]]
     worst = groups.corr().true_uv.xs("local_uv", level=-1).fillna(0).groupby("method").min()
     return f"lowest correlation: {listed(worst.rename(str.upper))}", bool((worst > 0.9).all())
