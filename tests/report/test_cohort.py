@@ -83,6 +83,10 @@ def test_the_figures_show_groups_agreement_and_beats(visit, pages):
     assert tab.locator("main b, main i, svg a, a[href=x]").count() == 0
     assert tab.inner_text("body").count("no medical device") == 1
 
+    assert column(tab, "record-table", 3)[:2] == ["8.1 to 9.9", "90.0 to 110.0"]
+
+    # It opens at the table's pair.
+    assert [column(tab, "agreement-table", i) for i in (0, 1)] == [["verdict"], ["sm"]]
     differences = 0.1 * np.array([9, 100, 25, 40])
     lines = differences.mean() + 1.96 * differences.std(ddof=1) * np.array([0, -1, 1])
     drawn = "document.getElementById('bland-altman').layout.shapes.map((shape) => shape.y0)"

@@ -7,6 +7,7 @@ import pytest
 from tests.report.made import provenance_of
 from twa.methods.catalogue import CATALOGUE
 from twa.preprocessing.options import PRESETS, Preprocessing
+from twa.reduction.options import Kind
 from twa.report.paragraph import methods_paragraph
 
 
@@ -47,9 +48,40 @@ def test_references_are_numbered_in_order_and_all_are_cited():
     text, references = methods_paragraph(provenance, {})
     cited = list(dict.fromkeys(map(int, re.findall(r"\[(\d+)\]", text))))
     assert cited == list(range(1, len(references) + 1))
-    number = re.search(r" llr_orini \(.*?\) \[(\d+)\]", text)[1]
-    assert references[int(number) - 1].startswith("Orini")
+    number = re.search(r" llr_orini \(after \[(\d+)\]", text)[1]
+    assert references[int(number) - 1].startswith("Orini et al. Comparative evaluation")
+    assert len(references) == 6
     assert all(f" {name} (" in text for name in CATALOGUE)
+
+
+def test_a_users_method_is_no_reference_and_every_changed_option_is_told():
+    methods = {
+        "sm": {"taper": "hann"},
+        "mine": {"base": "glrt", "multilead": "pca"},
+        "bare": {"statistic": "moving_average", "update": 0.25},
+    }
+    provenance = provenance_of(methods, preprocess={"noise_limit_uv": 120})
+    text, references = methods_paragraph(provenance, {})
+    assert [reference.split()[0] for reference in references] == [
+        "Martínez",
+        "Meste,",
+        "Monasterio",
+    ]
+    for phrase in ("taper = hann", "principal components", "update = 0.25", "noise_limit_uv = 120"):
+        assert phrase in text
+    assert " = " not in text_of()
+
+
+@pytest.mark.parametrize("reduction", get_args(Kind))
+def test_every_reduction_is_worded(reduction):
+    text = text_of(methods={"stft": {"reduction": reduction}})
+    assert (", on " in text) == (reduction != "none")
+    assert "None" not in text
+
+
+def test_the_spline_has_the_degree_that_preprocessing_gives_it():
+    assert "quintic" in text_of()
+    assert "quintic" not in text_of(preprocess={"baseline_knots": 1})
 
 
 def test_a_method_on_another_preprocessing_says_how_that_differs():

@@ -8,6 +8,7 @@ import pytest
 
 from tests.report.made import beat_matrix, recording_of, result_of, row_of
 from tests.report.reading import MARKUP, click_point, column, data_of, settle, trace, unpacked
+from twa.decision.summary import MAY_BE_CHANCE
 from twa.report import recording
 
 LEADS = ["I", MARKUP, "V3"]
@@ -57,7 +58,7 @@ def test_the_page_shows_the_beats_behind_each_amplitude(visit):
 
     tab.locator("#clinical").get_by_role("link").click()
     settle(tab)
-    assert "90 to 109 s, 32 beats" in tab.inner_text("#check")
+    assert "90 to 109 s, 32 beats at 100 bpm" in tab.inner_text("#check")
 
     # The third method's episode is not in the beats, and its own excerpt shows that.
     tab.locator("#readings tr", has_text="12.0").get_by_role("link").first.click()
@@ -92,6 +93,29 @@ def test_the_page_shows_the_beats_behind_each_amplitude(visit):
         tab.locator("#difference + .save").click()
     picture = ElementTree.parse(download.value.path())
     assert "Even − odd (µV)" in picture.getroot().itertext()
+
+
+def test_a_narrow_window_and_its_print_show_every_figure_whole(visit, window):
+    beats, alternans = episode()
+    verdict = result_of(beats, alternans)
+    results = {"sm": result_of(beats, alternans, "sm", reason=["", MAY_BE_CHANCE, ""])}
+    html = recording.page(row_of("one", beats, verdict), None, beats, verdict, results, {})
+    tab, size = window[0], window[0].viewport_size
+    tab.set_viewport_size({"width": 700, "height": 900})
+    try:
+        visit({"report/one.html": html})
+        assert tab.evaluate("document.documentElement.scrollWidth") == 700
+        tab.emulate_media(media="print")
+        left, right = (tab.locator(f"#{name} .xy .nsewdrag") for name in ("overlay", "difference"))
+        frame = left.bounding_box()
+        assert frame["x"] + frame["width"] < right.bounding_box()["x"]
+    finally:
+        tab.emulate_media(media="null")
+        tab.set_viewport_size(size)
+
+    assert column(tab, "overview", 2) == ["none", "(20.0)", "60.0"]
+    # One amplitude for a whole episode is one reading, not a hundred that ignore the heart rate.
+    assert np.concatenate(trace(tab, "rate", "in an episode")) == pytest.approx([100, 60])
 
 
 @pytest.mark.parametrize("count", [0, 60])

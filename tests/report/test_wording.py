@@ -16,6 +16,7 @@ from twa.report import wording
         (wording.p_value, 0.001, "0.001"),
         (wording.p_value, 0.00182, "0.0018"),
         (wording.p_value, 0.0504, "0.0504"),
+        (wording.p_value, 0.602, "0.6"),
         (wording.percent, 0.001, "< 1 %"),
         (wording.percent, 0.999, "> 99 %"),
         (wording.duration, 86_400, "24.0 h"),
@@ -37,5 +38,5 @@ def test_a_negative_verdict_states_its_detection_limit():
     row = {"verdict": "negative", "p_value": 0.42, "detection_limit_uv": 7.26, "amplitude_uv": 0}
     assert wording.verdict_sentence(row) == (
         "No T-wave alternans was found (p = 0.42);"
-        " one of 7.3 µV would have been found four times in five."
+        " steady alternans of 7.3 µV would have shown four times in five."
     )

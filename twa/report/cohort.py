@@ -13,7 +13,6 @@ from twa.report.render import render
 from twa.report.tables import Cell, Column, Table, badge, cell
 
 _FIGURES: dict[str, tuple[str, tables.Format]] = {
-    "amplitude_uv": ("Amplitude (µV)", wording.decimal),
     "p_value": ("p", wording.p_value),
     "detection_limit_uv": ("Detection limit (µV)", wording.decimal),
     "heart_rate_bpm": ("Heart rate (bpm)", lambda rate: wording.decimal(rate, 0)),
@@ -24,8 +23,8 @@ _FIGURES: dict[str, tuple[str, tables.Format]] = {
 _NUMBER = re.compile(r"[-+]?[0-9]*\.?[0-9]+")
 _OUTCOMES = ("positive", "negative", "indeterminate", "failed")
 _OWN_COLUMNS = {
-    *("record", "status", "reason", "verdict", "amplitude_low_uv", "amplitude_high_uv", "lead"),
-    *("warnings", "leads", "beats", "path", *_FIGURES),
+    *("record", "status", "reason", "verdict", "amplitude_uv", "amplitude_low_uv"),
+    *("amplitude_high_uv", "lead", "warnings", "leads", "beats", "path", *_FIGURES),
 }
 
 
@@ -81,6 +80,8 @@ def _records(rows: list[dict[Any, Any]], sheet_columns: list[Any]) -> Table:
     columns = [
         Column("Recording"),
         Column("Verdict"),
+        Column("Amplitude (µV)", numeric=True),
+        Column("95 % interval", numeric=True),
         Column("Lead"),
         *(Column(label, numeric=True) for label, _ in _FIGURES.values()),
         *(Column(str(name), numeric) for name, numeric in sheet.items()),
@@ -96,6 +97,8 @@ def _record(row: Mapping[str, Any], sheet_columns: list[Any]) -> list[Cell]:
     return [
         _name(row),
         outcome if wording.missing(row.get("warnings")) else outcome._replace(aside="warning"),
+        cell(row.get("amplitude_uv"), wording.decimal),
+        tables.interval(row.get("amplitude_low_uv"), row.get("amplitude_high_uv")),
         _text(row.get("lead")),
         *(cell(row.get(name), form) for name, (_, form) in _FIGURES.items()),
         *(_text(row[name]) for name in sheet_columns),

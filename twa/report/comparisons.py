@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from twa.options import VERDICT
 from twa.report import wording
 from twa.report.packing import pack
-from twa.report.tables import Cell, Column, Table, cell
+from twa.report.tables import Cell, Column, Table, cell, interval
 from twa.statistics import cohort
 from twa.statistics.options import Statistics
 
@@ -59,7 +60,7 @@ def comparisons(
     data = {
         "records": names,
         "groups": [None if wording.missing(name) else str(name) for name in group],
-        "methods": sorted(methods, key=lambda method: method["name"] != "verdict"),
+        "methods": sorted(methods, key=lambda method: method["name"] != VERDICT),
         "agreement": [
             {"a": row["method_a"], "b": row["method_b"], "lines": pack([row[k] for k in limits])}
             for row in _rows(statistics.get("agreement"))
@@ -77,7 +78,7 @@ def _rows(table: pd.DataFrame | None) -> list[dict[Any, Any]]:
     """With the verdict's first."""
     rows = [] if table is None else table.to_dict("records")
     names = ("method", "method_a", "method_b")
-    return sorted(rows, key=lambda row: "verdict" not in map(row.get, names))
+    return sorted(rows, key=lambda row: VERDICT not in map(row.get, names))
 
 
 def _table(rows: list[dict[Any, Any]], layout: Layout) -> Table:
@@ -131,9 +132,10 @@ def _layouts() -> dict[str, Layout]:
 
 
 def _name(label: str, key: str) -> tuple[Column, Callable[[Row], Cell]]:
-    return Column(
-        label
-    ), lambda row: cell(None) if wording.missing(row[key]) else Cell(str(row[key]))
+    def of(row: Row) -> Cell:
+        return cell(None) if wording.missing(row[key]) else Cell(str(row[key]))
+
+    return Column(label), of
 
 
 def _term(label: str, key: str) -> tuple[Column, Callable[[Row], Cell]]:
@@ -170,7 +172,4 @@ def _corrected(row: Row) -> Cell:
 
 
 def _limits(row: Row) -> Cell:
-    low, high = row["limit_low_uv"], row["limit_high_uv"]
-    if wording.missing(low):
-        return cell(None)
-    return Cell(f"{wording.decimal(low)} to {wording.decimal(high)}", high - low)
+    return interval(row["limit_low_uv"], row["limit_high_uv"])

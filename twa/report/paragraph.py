@@ -1,14 +1,18 @@
 """The methods paragraph of a paper, written from the resolved config."""
 
+import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from twa.clinical.options import Clinical
-from twa.methods.catalogue import Method, restore
+from twa.decision.options import Decision
+from twa.methods.catalogue import CATALOGUE, Method, resolve, restore
+from twa.options import Options
 from twa.preprocessing.options import Preprocessing
+from twa.reduction.options import Reduction
 from twa.report.wording import counted, listed
 from twa.statistics.options import Statistics
 from twa.verdict.options import Verdict
@@ -16,7 +20,20 @@ from twa.verdict.options import Verdict
 FRAMEWORK = "Martínez and Olmos, IEEE TBME 2005;52:599"
 ORINI = "Orini et al., IEEE TBME 2014, doi 10.1109/TBME.2013.2289304"
 WAN = "Wan et al., Comput Math Methods Med 2014, 502981"
+MESTE = "Meste, Janusek and Maniewski, Computers in Cardiology 2007"
 HOLTER_INDEX = "Monasterio et al., Heart Rhythm 2012;9:383"
+
+_WITH_TITLE = {
+    FRAMEWORK: "Martínez and Olmos. Methodological principles of T wave alternans analysis: a"
+    " unified framework. IEEE Trans Biomed Eng 2005;52:599",
+    ORINI: "Orini et al. Comparative evaluation of methodologies for T-wave alternans mapping in"
+    " electrograms. IEEE Trans Biomed Eng 2014, doi 10.1109/TBME.2013.2289304",
+    WAN: "Wan, Yan, Zhang and Zeng. A time-domain hybrid analysis method for detecting and"
+    " quantifying T-wave alternans. Comput Math Methods Med 2014, 502981",
+    MESTE: "Meste, Janusek and Maniewski. Analysis of the T wave alternans phenomenon with ECG"
+    " amplitude modulation and baseline wander. Computers in Cardiology 2007",
+}
+"""By the short form, which is also the catalogue's."""
 
 _DETECTORS = {
     "multilead": "detected on all leads together",
@@ -35,6 +52,24 @@ _BAD_BEATS = {
     "delete": "deleted",
     "keep": "kept",
 }
+_REDUCTIONS = {
+    "none": "",
+    "decimation": "{} samples of each segment",
+    "areas": "{} areas under each segment",
+    "klt": "{} Karhunen-Loève coefficients of each segment",
+    "correlation": "each segment's correlation index",
+    "energy": "each segment's energy",
+    "peak": "each T wave's peak",
+    "area": "each segment's area",
+    "variance": "the variance in {} parts of each segment",
+}
+_COMBINATIONS = {"pca": "principal", "pica": "periodic"}
+_WORDED = {
+    *("preprocessing", "statistic", "reduction", "coefficients", "multilead", "components"),
+    *("window_beats", "window_s", "step_beats"),
+    *("decision", "threshold", "percentile", "scope", "surrogates", "min_beats"),
+}
+"""The options of a method that its sentence gives in words."""
 _CORRECTIONS = {
     "holm": "corrected for multiple tests by Holm's method",
     "bonferroni": "corrected for multiple tests by Bonferroni's method",
@@ -55,6 +90,7 @@ def methods_paragraph(
     config = provenance["config"]
     preprocessing = Preprocessing(**config["preprocess"])
     annotated = config["reading"].get("annotations") is not None
+    verdict, clinical = Verdict(**config["verdict"]), Clinical(**config["clinical"])
     methods = [restore(dump) for dump in provenance["methods"].values()]
     versions = provenance["versions"]
     version = f" {versions['twa']}" if "twa" in versions else ""
@@ -63,12 +99,13 @@ def methods_paragraph(
         f"{_cite(FRAMEWORK)}.",
         *_preprocessing(preprocessing, annotated),
         "Amplitude was defined as the largest absolute difference between even and odd beats"
-        " across the segment.",
-        *_decision(preprocessing, Verdict(**config["verdict"])),
+        " across the segment, as the median over the detected episodes.",
+        *_decision(preprocessing, verdict),
         *_methods(methods),
         *_variants(provenance["variants"], preprocessing, methods),
-        *([] if preprocessing.mode == "electrogram" else _clinical(Clinical(**config["clinical"]))),
+        *([] if preprocessing.mode == "electrogram" else _clinical(clinical)),
         *_statistics(Statistics(**config["statistics"]), statistics),
+        *_departures({"preprocess": preprocessing, "verdict": verdict, "clinical": clinical}),
     ]
     return _numbered(" ".join(sentences))
 
@@ -80,7 +117,7 @@ def _cite(source: str) -> str:
 def _numbered(text: str) -> Paragraph:
     references = list(dict.fromkeys(text.split("\0")[1::2]))
     numbered = re.sub("\0([^\0]*)\0", lambda cited: f"[{references.index(cited[1]) + 1}]", text)
-    return Paragraph(numbered, references)
+    return Paragraph(numbered, [_WITH_TITLE.get(short, short) for short in references])
 
 
 def _filters(
@@ -99,7 +136,7 @@ def _preprocessing(options: Preprocessing, annotated: bool) -> list[str]:
     if options.mode == "electrogram":
         start, end = options.electrogram.window_ms
         return [
-            *_filters(options.mains_hz, options.electrogram.lowpass_hz, options.highpass_hz),
+            *_filters(options.mains_hz, options.electrogram.lowpass_hz, None),
             "Activation was taken at the steepest downslope of each unipolar electrogram, and the"
             f" T wave from {start:g} to {end:g} ms after it, or less where that would reach the"
             f" next beat{_cite(ORINI)}.",
@@ -112,6 +149,7 @@ def _preprocessing(options: Preprocessing, annotated: bool) -> list[str]:
         f" {100 * options.max_bad_fraction:g} % bad beats were excluded"
     )
     sentences = [
+        "Any pacing spikes were replaced by straight lines.",
         *_filters(options.mains_hz, options.lowpass_hz, options.highpass_hz),
         f"Beats were {detector}{_ALIGNMENTS[options.alignment]}.",
         f"The baseline was {_baseline(options)}.",
@@ -128,9 +166,11 @@ def _preprocessing(options: Preprocessing, annotated: bool) -> list[str]:
 
 def _baseline(options: Preprocessing) -> str:
     knots = "PQ and, where there was room, TP" if options.baseline_knots == 2 else "PQ"
-    running = f"removed with a running {options.baseline} of {options.baseline_window_ms:g} ms"
+    length = f"{options.baseline_window_ms:g} ms"
+    running = f"removed with a spline through a running {options.baseline} of {length}"
+    degree = "quintic in beats with both, else cubic" if options.baseline_knots == 2 else "cubic"
     return {
-        "spline": f"removed with a cubic spline through knots in the {knots} segments",
+        "spline": f"removed with a spline through knots in the {knots} segments ({degree})",
         "linear": f"removed with straight lines through knots in the {knots} segments",
         "block": "taken as each beat's own PQ level",
         "median": running,
@@ -180,22 +220,88 @@ def _decision(preprocessing: Preprocessing, verdict: Verdict) -> list[str]:
 def _methods(methods: list[Method]) -> list[str]:
     if not methods:
         return []
-    described = "; ".join(map(_method, methods))
-    return [f"Each lead was also analysed with {counted(len(methods), 'method')}: {described}."]
+    return [
+        f"Each lead was also analysed with {counted(len(methods), 'method')}.",
+        *map(_method, methods),
+        "Their amplitudes left out the flanks of each episode and, under a published rule, the"
+        " episodes that chance could explain, unless there was no other.",
+    ]
 
 
 def _method(method: Method) -> str:
     parts = method.describe()
-    details = [
+    own = method.settings()
+    # Of a user's own method every option is given, since no name stands for them.
+    usual = resolve(method.name).settings() if method.name in CATALOGUE else {}
+    changes = [change for key, change in _changes(own, usual) if key not in _WORDED]
+    clauses = [
         parts["statistic"],
-        *([f"reduction: {parts['reduction']}"] if parts["reduction"] != "none" else []),
-        parts["window"],
-        f"decision: {parts['decision']}",
+        *_reduction(method.reduction),
+        *([] if parts["window"] == "every beat" else [f"in windows of {parts['window']}"]),
     ]
-    # A source such as "Smith 1988, in Martínez and Olmos, ..." is known only through that review.
-    author, _, cited_in = method.source.rpartition(", in ")
-    details += [f"after {author}"] if author else []
-    return f"{method.name} ({'; '.join(details)}){_cite(cited_in) if cited_in else ''}"
+    return (
+        f"Method {method.name}{_source(method)}: {', '.join(clauses)}; {_rule(method.decision)}"
+        + (f"; {', '.join(changes)}." if changes else ".")
+    )
+
+
+def _source(method: Method) -> str:
+    """A source such as `Smith 1988, in Martínez and Olmos, ...` is known through that review."""
+    if method.name not in CATALOGUE and not method.source.startswith("after "):
+        return ""
+    author, _, cited_in = method.source.removeprefix("after ").rpartition(", in ")
+    origin = "after" if method.name in CATALOGUE else "adapted from"
+    return f" ({origin} {f'{author}, in' if author else ''}".rstrip() + f"{_cite(cited_in)})"
+
+
+def _reduction(reduction: Reduction) -> list[str]:
+    series = _REDUCTIONS[reduction.kind].format(reduction.coefficients)
+    clauses = [f"on {series}"] if series else []
+    if kind := _COMBINATIONS.get(reduction.multilead):
+        clauses.append(
+            f"in up to {counted(reduction.components, f'{kind} component')} of the leads"
+        )
+    return clauses
+
+
+def _rule(decision: Decision) -> str:
+    lasting = f" for {decision.min_beats} beats" if decision.min_beats > 1 else ""
+    if decision.kind == "own":
+        return f"detection by its published test{lasting}"
+    if decision.kind == "threshold":
+        return f"detection where the statistic exceeded {decision.threshold:g}{lasting}"
+    level = "a level for the whole lead" if decision.scope == "lead" else "pooled over the windows"
+    return (
+        f"detection where the statistic exceeded percentile {decision.percentile:g} of"
+        f" {decision.surrogates} beat-shuffled surrogates ({level}){lasting}"
+    )
+
+
+def _changes(own: Mapping[str, Any], usual: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    """Each key whose value differs, with the difference in words. Paths stay out of a paper."""
+    for key, value in own.items():
+        if isinstance(value, Mapping):
+            yield from ((key, f"{key}.{text}") for _, text in _changes(value, usual[key]))
+        elif value != usual.get(key) and not key.endswith("_file"):
+            told = counted(len(value), "recording") if key == "training" else value
+            yield key, f"{key} = {_value(told)}"
+
+
+def _value(value: Any) -> str:
+    """As a config has it."""
+    if isinstance(value, list):
+        return f"[{', '.join(map(_value, value))}]"
+    if isinstance(value, bool) or value is None:
+        return json.dumps(value)
+    return f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def _departures(groups: Mapping[str, Options]) -> list[str]:
+    """So that no setting goes unreported, whether or not a sentence words it."""
+    own = {name: group.model_dump(mode="json") for name, group in groups.items()}
+    usual = {name: type(group)().model_dump(mode="json") for name, group in groups.items()}
+    changes = [change for _, change in _changes(own, usual)]
+    return [f"These settings differed from the defaults: {', '.join(changes)}."] if changes else []
 
 
 def _variants(
@@ -206,7 +312,7 @@ def _variants(
     for name, dump in variants.items():
         users = [method.name for method in methods if method.preprocessing == name]
         own = Preprocessing(**dump).model_dump(mode="json")
-        changes = [f"{key} = {value}" for key, value in own.items() if value != usual[key]]
+        changes = [change for _, change in _changes(own, usual)]
         if users and changes:
             sentences.append(f"For {listed(users)}, preprocessing differed: {', '.join(changes)}.")
     return sentences

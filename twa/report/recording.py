@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from twa.decision.summary import MAY_BE_CHANCE
+from twa.options import VERDICT
 from twa.report import course, excerpts, wording
 from twa.report.clinical import places, titled_tables
 from twa.report.electrodes import electrode_map
@@ -14,7 +16,7 @@ from twa.report.evidence import evidence, segment_times
 from twa.report.packing import pack
 from twa.report.render import render
 from twa.report.strip import strip
-from twa.report.tables import Cell, Column, Table
+from twa.report.tables import Cell, Column, Table, cell
 
 # These bound the size of the page and the reads from the stores.
 MOST_EXCERPTS = 20
@@ -92,7 +94,7 @@ def preview(
 def _verdict_first(verdict: xr.Dataset, results: Mapping[str, xr.Dataset]) -> dict[str, xr.Dataset]:
     """The verdict's detector and the methods, all with the same leads in the same order."""
     leads = verdict["lead"].to_numpy()
-    every = {str(verdict.attrs.get("method", "verdict")): verdict, **results}
+    every = {VERDICT: verdict, **results}
     return {name: _with_leads(result, leads) for name, result in every.items()}
 
 
@@ -142,6 +144,7 @@ def _readings(name: str, result: xr.Dataset, shown: excerpts.Shown) -> dict[str,
         "skipped": (result["status"].to_numpy() != "ok").tolist(),
         "reason": [wording.sentence(reason) for reason in result["reason"].to_numpy()],
         "detected": result["detected"].to_numpy().tolist(),
+        "doubtful": [MAY_BE_CHANCE in reason for reason in result["reason"].to_numpy()],
         **{variable: pack(result[variable].to_numpy()) for variable in _SUMMARY},
         "episode_excerpt": [shown.get((name, lead, "episode")) for lead in leads],
         "largest_excerpt": [shown.get((name, lead, "largest")) for lead in leads],
@@ -159,6 +162,8 @@ def _excerpt(
     if len(beat_s):
         span_s = (float(beat_s[0]), float(beat_s[-1]))
         span = f"{wording.span(*span_s)}, {wording.counted(len(beat_s), 'beat')}"
+    if len(beat_s) > 1:
+        span += f" at {60 / np.median(np.diff(beat_s)):.0f} bpm"
     return {
         "lead": excerpt.lead,
         "span": span,
@@ -217,6 +222,7 @@ def _finding(status: str, reason: str, detected: bool, amplitude_uv: float) -> C
         return Cell("skipped", style="none", hint=reason)
     if not detected:
         return Cell("none", 0.0, "none")
-    if np.isnan(amplitude_uv):
-        return Cell("found", style="found", hint=reason)
-    return Cell(wording.decimal(amplitude_uv), float(amplitude_uv), "found")
+    found = cell(amplitude_uv, wording.decimal) if np.isfinite(amplitude_uv) else Cell("found")
+    if MAY_BE_CHANCE in reason:
+        return found._replace(text=f"({found.text})", hint=reason)
+    return found._replace(style="found", hint=reason)

@@ -35,7 +35,9 @@ def page(findings: Findings) -> str:
         data=figures,
         source=findings.source,
         outcomes=Counter(claim.outcome for claim in findings.claims),
-        claims=tables.from_frame(claims, {"ours": "Here", "note": "Test and cause"}),
+        claims=tables.from_frame(
+            claims, {"paper": findings.expected, "ours": "Here", "note": "Test and cause"}
+        ),
         substitutions=findings.substitutions,
         exhibits=exhibits,
     )

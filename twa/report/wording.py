@@ -37,7 +37,8 @@ def p_value(value: Any) -> str:
     if value < 1e-4:
         return "< 0.0001"
     # A third digit where two would land on a level such as 0.05 and hide the side that p is on.
-    return f"{value:.3g}" if f"{value:.2g}" == f"{value:.1g}" else f"{value:.2g}"
+    close = value < 0.25 and f"{value:.2g}" == f"{value:.1g}"
+    return f"{value:.3g}" if close else f"{value:.2g}"
 
 
 def percent(fraction: Any) -> str:
@@ -101,6 +102,6 @@ def verdict_sentence(row: Mapping[str, Any]) -> str:
     if row.get("verdict") == "negative":
         text = f"No T-wave alternans was found{chance}"
         if not missing(limit := row.get("detection_limit_uv")):
-            text += f"; one of {decimal(limit)} µV would have been found four times in five"
+            text += f"; steady alternans of {decimal(limit)} µV would have shown four times in five"
         return text + "."
     return "This recording allows no verdict on T-wave alternans."

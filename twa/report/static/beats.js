@@ -312,7 +312,7 @@ function drawTemplate(plot, template, lead) {
 function drawAllLeads(plot, evidence, leads, onLead) {
   if (!leads.some((_, lead) => comparable(evidence, lead)))
     return drawNothing(plot, "No analysable beats here.");
-  const rows = Math.ceil(leads.length / 6);
+  const rows = Math.ceil(leads.length / Math.min(6, Math.floor(plot.clientWidth / 115) || 1));
   const columns = Math.ceil(leads.length / rows);
   const layout = {
     height: 60 + 140 * rows,

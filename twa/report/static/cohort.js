@@ -259,6 +259,10 @@ byId("copy").onclick = () => {
   );
 };
 
+// The plot opens at a pair as the table has it, so that the two agree in sign.
+const opening = agreement.find(({ lines }) => Number.isFinite(lines[0])) ?? agreement[0];
+const placeOf = (wanted) => methods.findIndex(({ name }) => name === wanted);
+
 inTurn([
   ...wire(
     { amplitudes: drawAmplitudes, detections: drawDetections },
@@ -266,7 +270,7 @@ inTurn([
   ),
   ...wire(
     { "bland-altman": drawBlandAltman, scatter: drawScatter },
-    { "method-a": 0, "method-b": methods.length - 1 },
+    { "method-a": placeOf(opening?.a), "method-b": placeOf(opening?.b) },
   ),
   ...previewSteps,
 ]);

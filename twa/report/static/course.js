@@ -99,7 +99,11 @@ function drawCourse(plot, course, lead, span_s, brief = false) {
   const many = methods.length > 8;
   const hover = (unit) => `%{x:.4~r} ${scale.unit}, %{y:.1f} ${unit}`;
   // Each panel is a height in pixels and an axis. y1 lies behind them all and carries the masks.
-  const lanes = [...methods.map(({ name }) => short(name)), ...(brief ? [] : ["bad beats"])];
+  // A brief figure has no room for a long legend, so its lanes give the methods' colours.
+  const key = (index) => `<span style="color:${methodStyle(index).color}">■</span>`;
+  const lanes = brief
+    ? methods.map(({ name }, index) => `${short(name)} ${key(index)}`)
+    : [...methods.map(({ name }) => short(name)), "bad beats"];
   const laneAxis = {
     tickvals: lanes.map((_, i) => i),
     ticktext: lanes,
@@ -168,6 +172,7 @@ function drawCourse(plot, course, lead, span_s, brief = false) {
         ...shared,
         yaxis: "y2",
         uid: `amplitude${index}`,
+        showlegend: !brief,
       }),
       bars(
         method.time_s,

@@ -89,74 +89,89 @@ function drawLeadMap(plot, course, index, leads, onLead) {
   );
 }
 
-/** An even sample of the points, and the highest of them. */
-function fewer(points, values) {
-  const step = Math.ceil(points.length / MOST_POINTS);
+/** An even sample of the readings, and the highest of them. */
+function fewer(readings) {
+  const step = Math.ceil(readings.length / MOST_POINTS);
   const high = quantile(
-    points.map((i) => values[i]),
+    readings.map(({ value }) => value),
     0.99,
   );
-  return points.filter((i, place) => place % step === 0 || values[i] > high);
+  return readings.filter(({ value }, place) => place % step === 0 || value > high);
+}
+
+/** Each run of points that share one value, as those of one long window do: it is one reading. */
+function readingsOf({ rate_bpm, amplitude, alternating }, lead) {
+  const found = [];
+  amplitude[lead].forEach((value, i) => {
+    if (!Number.isFinite(value + rate_bpm[i])) return;
+    const episode = alternating[lead][i];
+    const last = found.at(-1);
+    if (last?.end !== i || last.value !== value || last.episode !== episode)
+      found.push({ value, episode, rates: [] });
+    found.at(-1).rates.push(rate_bpm[i]);
+    found.at(-1).end = i + 1;
+  });
+  return found.map((reading) => ({ ...reading, rate: mean(reading.rates) }));
 }
 
 function drawRate(plot, course, index, leads, lead) {
   const BAND_BPM = 5;
-  const {
-    rate_bpm,
-    amplitude: { [lead]: amplitude },
-    alternating: { [lead]: alternating },
-  } = course.methods[index];
-  const measured = rate_bpm
-    .map((_, i) => i)
-    .filter((i) => Number.isFinite(amplitude[i] + rate_bpm[i]));
-  if (!measured.length) return drawNothing(plot, "This method gave no amplitude in this lead.");
+  const readings = readingsOf(course.methods[index], lead);
+  if (!readings.length) return drawNothing(plot, "This method gave no amplitude in this lead.");
   const hovertemplate = "%{x:.0f} bpm, %{y:.1f} µV<extra></extra>";
-  const cloud = (name, color, among) => {
-    const some = fewer(among, amplitude);
-    const marker = { color, size: measured.length > 1000 ? 3.5 : 5, opacity: 0.6 };
+  const cloud = (name, color, episode) => {
+    const some = fewer(readings.filter((reading) => reading.episode === episode));
+    const size = readings.length > 1000 ? 3.5 : readings.length > 50 ? 5 : 9;
     return {
-      x: some.map((i) => rate_bpm[i]),
-      y: some.map((i) => amplitude[i]),
+      x: some.map(({ rate }) => rate),
+      y: some.map(({ value }) => value),
+      error_x: {
+        array: some.map(({ rate, rates }) => largest(rates) - rate),
+        arrayminus: some.map(({ rate, rates }) => rate - smallest(rates)),
+        color: translucent(color, 0.6),
+        thickness: 1.5,
+        width: 0,
+      },
       name,
       mode: "markers",
       hovertemplate,
-      marker,
+      marker: { color, size, opacity: 0.7 },
     };
   };
-  const bandOf = (i) => Math.floor(rate_bpm[i] / BAND_BPM);
-  const bands = [...new Set(measured.map(bandOf))]
+  const bandOf = ({ rate }) => Math.floor(rate / BAND_BPM);
+  const bands = [...new Set(readings.map(bandOf))]
     .sort((a, b) => a - b)
-    .map((one) => measured.filter((i) => bandOf(i) === one));
-  const medians = (values) => bands.map((members) => median(members.map((i) => values[i])));
-  const rates = measured.map((i) => rate_bpm[i]);
+    .map((one) => readings.filter((reading) => bandOf(reading) === one));
+  // A reading counts once for each of its points.
+  const medians = (key) =>
+    bands.map((members) => median(members.flatMap((one) => one.rates.map(() => one[key]))));
+  const rates = readings.flatMap((reading) => reading.rates);
   return draw(
     plot,
     [
-      cloud(
-        "outside episodes",
-        COLOUR.grey,
-        measured.filter((i) => !alternating[i]),
-      ),
-      cloud(
-        "in an episode",
-        COLOUR.vermilion,
-        measured.filter((i) => alternating[i]),
-      ),
+      cloud("outside episodes", COLOUR.grey, 0),
+      cloud("in an episode", COLOUR.vermilion, 1),
       line(
-        medians(rate_bpm),
-        medians(amplitude),
+        medians("rate"),
+        medians("value"),
         `median by ${BAND_BPM} bpm`,
         { color: COLOUR.ink, width: 1.5 },
-        { mode: "lines+markers", marker: { symbol: "square" }, hovertemplate },
+        {
+          mode: "lines+markers",
+          marker: { symbol: "square" },
+          hovertemplate,
+          visible: bands.length > 1,
+        },
       ),
     ],
     {
       height: leadMapHeight(leads),
+      showlegend: true,
       xaxis: axis("Heart rate (bpm)", {
         range: [smallest(rates) - BAND_BPM, largest(rates) + BAND_BPM],
       }),
       yaxis: axis(`Amplitude in ${short(leads[lead])} (µV)`, {
-        range: [0, 1.1 * largest(amplitude) || 1],
+        range: [0, 1.1 * largest(readings.map(({ value }) => value)) || 1],
       }),
     },
   );

@@ -79,6 +79,21 @@ const band = (x0, x1, fillcolor) => ({
   layer: "below",
 });
 
+/** A legend that wraps into several rows would take its room from the curves. */
+async function fitLegend(plot, { height, margin, legend }) {
+  if (legend.orientation !== "h") return;
+  const more = (plot.querySelector(".legend .bg")?.getBBox().height ?? 0) - margin.t;
+  if (more < 10) return;
+  plot.style.height = `${height + more}px`;
+  await Plotly.relayout(plot, { height: height + more });
+}
+
+/** Lets the style sheet fit the figure to the paper, whatever the window's width was. */
+function scalable(plot) {
+  for (const layer of plot.querySelectorAll(".main-svg"))
+    layer.setAttribute("viewBox", `0 0 ${layer.getAttribute("width")} ${layer.getAttribute("height")}`);
+}
+
 /** Draws or redraws a figure, with a button that saves it. `onClick` gets the clicked point. */
 async function draw(plot, traces, layout, onClick) {
   plot.querySelector(".empty")?.remove();
@@ -95,7 +110,10 @@ async function draw(plot, traces, layout, onClick) {
     responsive: true,
     doubleClick: "reset",
   });
-  plot.removeAllListeners("plotly_click");
+  await fitLegend(plot, full);
+  scalable(plot);
+  for (const event of ["plotly_afterplot", "plotly_click"]) plot.removeAllListeners(event);
+  plot.on("plotly_afterplot", () => scalable(plot));
   if (onClick) plot.on("plotly_click", ({ points }) => onClick(points[0]));
   if (plot.parentNode.querySelector(".save")) return;
   const onclick = () => {

@@ -99,7 +99,8 @@ function showReadings({ read_uv }, lead) {
     return element("td", { className: "number" }, content);
   };
   const rows = readings.map((method, index) => {
-    const finding = method.skipped[lead] ? "skipped" : method.detected[lead] ? "found" : "none";
+    const detection = method.doubtful[lead] ? "doubtful" : "found";
+    const finding = method.skipped[lead] ? "skipped" : method.detected[lead] ? detection : "none";
     const head = [
       element("td", {}, method.name),
       element("td", { className: finding === "found" ? "found" : "none" }, finding),
