@@ -7,7 +7,7 @@ import pytest
 
 from twa.errors import NewerStoreError
 from twa.steps.job import Job
-from twa.workflow import layout
+from twa.workflow import launch, layout
 
 OUTPUT = Path("result.txt")
 
@@ -52,3 +52,16 @@ def test_a_newer_store_stops_the_job_and_is_not_deleted():
     with pytest.raises(NewerStoreError):
         run("verdict", refuse)
     assert OUTPUT.exists()
+
+
+def test_a_job_that_broke_off_names_the_recording_that_it_was_at(capsys):
+    def work(record):
+        if record["record"] == "b":
+            raise MemoryError
+
+    job = Job("preprocess/default/batch", None, "", [{"record": name} for name in "abc"], [])
+    with pytest.raises(MemoryError):
+        job.each(work)
+    (log := layout.log(job.key)).parent.mkdir(parents=True)
+    log.write_text(capsys.readouterr().err)
+    assert launch._why(Path(), [str(log)]).startswith("The preprocess step stopped at b: ")

@@ -81,6 +81,7 @@ class Job:
                     receipt, outcome = kept, "kept"
                 else:
                     path.unlink(missing_ok=True)
+                    print(f"{name}: started", file=sys.stderr)
                     errors = [done["error"] for done in before.values() if "error" in done]
                     receipt |= {"error": errors[0]} if errors else self._attempt(work, record)
                     outcome = receipt.get("error", f"done in {time.perf_counter() - started:.2f} s")

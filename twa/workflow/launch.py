@@ -148,6 +148,8 @@ def _why(out: Path, logs: Iterable[str]) -> str:
     for log in dict.fromkeys(logs):
         text = (out / log).read_text(errors="replace") if (out / log).is_file() else ""
         cause = re.findall(r"^Error: (.*)", text, re.M) or ["it was killed, or ran out of room"]
-        stage = Path(log).parts[1]
-        lines.append(f"The {stage} step stopped: {cause[-1].rstrip('.')}. See {out / log}")
+        # A recording's line is followed by another with its outcome, unless the job broke off.
+        begun = re.findall(r"^(.*): started$(?![\s\S]*^\1: )", text, re.M)
+        stage, at = Path(log).parts[1], f" at {begun[-1]}" if begun else ""
+        lines.append(f"The {stage} step stopped{at}: {cause[-1].rstrip('.')}. See {out / log}")
     return "\n".join(lines)
