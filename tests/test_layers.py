@@ -1,26 +1,33 @@
 """Imports run one way."""
 
-import re
+import ast
 
 from twa.workflow.packaged import PACKAGE
 
 # A part may import only from its own layer and from those before it.
 LAYERS = [
-    {"errors", "options", "variables", "atomic", "tables"},
-    {"store", "recordings", "preprocessing", "reduction", "methods", "decision", "verdict"}
+    {"errors", "options", "variables"},
+    {"recordings", "preprocessing", "reduction", "methods", "decision", "verdict"}
     | {"clinical", "electrodes", "simulation", "statistics", "beats"},
     {"config"},
-    {"studies", "report"},
+    {"studies", "report", "tables"},
+    {"atomic", "store"},
     {"api", "api_inputs", "workflow", "config_text"},
     {"steps", "cli", "__init__", "__main__"},
 ]
+
+
+def imports(file):
+    for node in ast.walk(ast.parse(file.read_bytes())):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            package = node.module.split(".") if isinstance(node, ast.ImportFrom) else []
+            yield from ([*package, *alias.name.split(".")] for alias in node.names)
 
 
 def test_no_part_imports_from_a_later_layer():
     rank = {part: index for index, layer in enumerate(LAYERS) for part in layer}
     for file in PACKAGE.rglob("*.py"):
         own = file.relative_to(PACKAGE).parts[0].removesuffix(".py")
-        text = file.read_text(encoding="utf-8")
-        found = re.findall(r"^\s*(?:from|import) twa(?:\.| import )(\w+)", text, re.M)
-        assert all(rank[part] <= rank[own] for part in found), file
-        assert not re.search(r"^\s*(from|import) snakemake", text, re.M), file
+        for package, *inner in imports(file):
+            assert package != "snakemake", file
+            assert package != "twa" or rank[inner[0]] <= rank[own], file
