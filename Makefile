@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: demo test lint config pins
+.PHONY: demo test lint config pins release
 
 demo: $(INSTALLED)
 	$(BIN)/twa demo
@@ -28,6 +28,10 @@ pins:
 		--all-extras --no-header --no-annotate --output-file envs/requirements.txt pyproject.toml
 	{ sed '/- pip:/q' envs/environment.yaml; sed 's/^/      - /' envs/requirements.txt; } > envs/new
 	mv envs/new envs/environment.yaml
+
+# Before a release: record what it promises to keep.
+release: $(INSTALLED)
+	$(BIN)/python -m tests.release
 
 $(INSTALLED): pyproject.toml envs/requirements.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "twa needs Python 3.11 or later: try make PYTHON=python3.12")'
