@@ -2,7 +2,7 @@
 # a single run with --set, as in --set methods.llr.window_beats=64.
 
 # Recordings, folders, sample sheets and physionet:DB[/RECORD] addresses. Paths are relative to this
-# file or to the working folder. With no input at all, the demo cohort is analysed.
+# file or to the working folder. Given nothing, plain snakemake runs the demo.
 inputs: []
 
 # The folder for the results.

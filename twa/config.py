@@ -43,7 +43,7 @@ class Config(Options):
 
     inputs: tuple[str, ...] = ()
     """Recordings, folders, sample sheets and physionet:DB[/RECORD] addresses. Paths are relative
-    to this file or to the working folder. With no input at all, the demo cohort is analysed."""
+    to this file or to the working folder. Given nothing, plain snakemake runs the demo."""
 
     out: str = Field("results", min_length=1)
     """The folder for the results."""

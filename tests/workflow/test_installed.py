@@ -61,6 +61,7 @@ def test_the_tutorial_the_readme_and_the_python_page_run_from_a_wheel(tmp_path):
     said = python("-c", "\n".join(blocks("docs/python.md", "python")), **there).split()
     assert float(said[0]) == pytest.approx(100, rel=0.05)
     assert said[1] == "positive"
+    assert float(said[3]) == pytest.approx(100, rel=0.1)
 
     (home / "my_ecgs").mkdir()
     for file in (home / "study").glob("patient_b25.*"):
