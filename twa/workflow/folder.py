@@ -69,7 +69,7 @@ def _names(studies: Iterable[str]) -> list[str]:
 def owned(out: Path) -> set[str]:
     """The names in the folder that runs have taken for their results."""
     path = out / layout.OWNED
-    return set(atomic.read_json(path) or ()) if path.is_file() else set()
+    return set(atomic.read_json(path) or ()) if os.access(path, os.R_OK) else set()
 
 
 def _lock(path: Path, kind: int) -> int | None:
