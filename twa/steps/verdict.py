@@ -10,4 +10,4 @@ from twa.workflow import layout
 
 def run(job: Job) -> None:
     options = Verdict(**job.settings)
-    store_each(job, lambda record, keep: assess(store.load(layout.beats(record)), options, keep))
+    store_each(job, lambda record, _: assess(store.load(layout.beats(record)), options))

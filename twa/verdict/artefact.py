@@ -9,8 +9,9 @@ from twa.verdict.pairs import sums
 
 
 class Surroundings(NamedTuple):
-    """The controls of a segment. Each array has the pairs' beats along its first axis."""
+    """What a segment's beats hold beside their coefficients, with the beats on the first axis."""
 
+    fine: np.ndarray
     qrs: np.ndarray
     qrs_time_ms: np.ndarray
     knot_uv: np.ndarray

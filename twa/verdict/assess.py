@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from twa.variables import VERDICT, Persist, assemble, in_memory
-from twa.verdict.findings import Finding, weigh
+from twa.variables import VERDICT, assemble
+from twa.verdict import rhythms
+from twa.verdict.findings import Finding, joint_evidence, weigh
 from twa.verdict.limit import Limit, detection_limit
 from twa.verdict.locate import locate
 from twa.verdict.options import Verdict
@@ -17,10 +18,10 @@ from twa.verdict.search import Search, search
 from twa.verdict.source import Source
 
 
-def assess(beats: xr.Dataset, options: Verdict, persist: Persist = in_memory) -> xr.Dataset:
+def assess(beats: xr.Dataset, options: Verdict) -> xr.Dataset:
     """The variables of `RESULT` and `VERDICT` for a beat matrix. docs/verdict.md has the method.
 
-    The matrix is read in pieces. The result has only a few numbers a beat and needs no `persist`.
+    The matrix is read in pieces. The result has only a few numbers a beat.
     """
     source, random = Source(beats), np.random.default_rng(options.seed)
     enough = source.pairs.usable.any(axis=1).sum() >= MIN_PAIRS
@@ -31,7 +32,7 @@ def assess(beats: xr.Dataset, options: Verdict, persist: Persist = in_memory) ->
         values = {"verdict": "indeterminate", "verdict_reason": _why_not(result)}
     else:
         findings = _examine(source, found)
-        accepted, p_value = _accept(findings, found, options)
+        accepted, p_value = _accept(findings, found, source.pairs.run, options)
         result = result_of(beats, source, found, findings, accepted)
         limit = detection_limit(source, found, findings, bool(accepted), options, random)
         limit_uv = limit.uv if np.isfinite(limit.uv) else np.nan
@@ -63,24 +64,30 @@ def _examine(source: Source, found: Search) -> list[Finding]:
 
 
 def _accept(
-    findings: list[Finding], found: Search, options: Verdict
+    findings: list[Finding], found: Search, run: np.ndarray, options: Verdict
 ) -> tuple[list[Finding], float]:
     """The findings that are alternans, and the p-value of the recording.
 
-    Both the scan and one finding must be significant, so the p-value is the larger of the two.
+    The scan must be significant, and one finding must stand against both the controls and the
+    passing rhythms. The p-value is the largest of the three.
     """
     large = [one for one in findings if one.amplitude.peak_uv >= options.min_amplitude_uv]
     if not large:
         return [], 1.0 if findings else found.p_value
     # The scan has paid for searching every segment, unless it was an artefact that it found.
     tests = [max(len(findings), len(found.size_uv) * bool(one.cause)) for one in large]
-    p_values = np.array([one.p_value for one in large])
-    best = np.argmin(p_values * tests)
-    p_value = float(np.clip(p_values[best] * tests[best], found.p_value, 1))
+    controlled = np.array([one.p_value for one in large])
+    by_chance = rhythms.expected(joint_evidence(large, run), found.pairs)
+    p_values = np.maximum(controlled * tests, by_chance)
+    p_value = float(np.clip(p_values.min(), found.p_value, 1))
     if p_value > options.significance:
         return [], p_value
-    kept = p_values <= options.significance / 5
-    kept[best] = True
+    # Among the episodes, the false share is held to the level (Benjamini and Hochberg 1995).
+    kept = controlled <= options.significance / 5
+    ordered = np.sort(by_chance[kept])
+    passed = ordered[ordered <= options.significance * np.arange(1, len(ordered) + 1)]
+    kept &= by_chance <= passed.max(initial=0)
+    kept[p_values.argmin()] = True
     return list(compress(large, kept)), p_value
 
 
@@ -100,11 +107,13 @@ def _positive(result: xr.Dataset, accepted: list[Finding]) -> dict[str, Any]:
         for one in accepted
     ]
     low, high = amplitude_uv[lead] * np.median(np.repeat(bounds, sizes, axis=0), axis=0)
-    name = result["lead"].values[lead]
+    reason = f"alternans in {beats[lead]} beats that the controls do not explain"
+    if cause := max(accepted, key=lambda one: len(one.pairs)).cause:
+        reason += f"; the amplitude is less certain because of {cause}"
     return {
         "verdict": "positive",
-        "verdict_reason": f"alternans in {beats[lead]} beats that the controls do not explain",
-        "verdict_lead": name,
+        "verdict_reason": reason,
+        "verdict_lead": result["lead"].values[lead],
         "verdict_amplitude_uv": amplitude_uv[lead],
         "verdict_amplitude_low_uv": low,
         "verdict_amplitude_high_uv": high,
@@ -124,6 +133,11 @@ def _not_positive(
         reason = f"an alternation of {main.seen_uv:.0f} µV is explained by {main.cause}"
     elif findings and all(one.amplitude.peak_uv < options.min_amplitude_uv for one in findings):
         reason = f"no alternans of {options.min_amplitude_uv:g} µV or more in {analysed} beats"
+    elif findings:
+        main = max(findings, key=lambda one: one.evidence)
+        reason += (
+            f"; {main.seen_uv:.0f} µV in {2 * len(main.pairs)} of them may be a passing rhythm"
+        )
     if limit.uv <= options.max_detection_limit_uv:
         return {"verdict": "negative", "verdict_reason": reason, "verdict_amplitude_uv": 0.0}
     hidden = f"alternans of up to {limit.uv:.0f} µV" if np.isfinite(limit.uv) else "any alternans"

@@ -7,13 +7,17 @@ from scipy.linalg import cho_factor, cho_solve
 from scipy.special import fdtrc
 
 from twa.verdict import noise
+from twa.verdict.artefact import Control
+from twa.verdict.detail import sharpening
 from twa.verdict.pairs import sums
 from twa.verdict.segment import EVIDENCE, Segment
 from twa.verdict.shapes import Basis, power
 
 DRAWS = 400
 ROUNDS = 6
-PRIOR_WEIGHT = 0.3
+PRIOR_WEIGHT = 1.0
+# Real noise is stronger at 0.5 cycles a beat itself than beside it, where it is measured.
+WIDENING = 1.2
 # What filters, baseline and alignment may do to an amplitude, unseen by the beats' scatter.
 SYSTEMATIC = 0.02
 
@@ -99,12 +103,15 @@ def quadratic_form(found: Mean, segment: Segment) -> tuple[np.ndarray, float, fl
     return form, np.trace(gains), np.trace(gains) ** 2 / (gains * gains.T).sum()
 
 
-def amplitude(found: Mean, segment: Segment, basis: Basis) -> Amplitude:
+def amplitude(
+    found: Mean, fine: Control, price_nats: float, segment: Segment, basis: Basis
+) -> Amplitude:
     """Peak amplitude with its 95 % interval, from an empirical Bayes estimate of the waveform.
 
     Noise raises the peak of a mean waveform, the more so across many leads. Here the waveform
     has a Gaussian prior, separable into leads and time and fitted by expectation-maximisation.
-    It shrinks what looks like noise and leaves alone what stands clear of it.
+    It shrinks what looks like noise and leaves alone what stands clear of it. Choosing the pairs
+    gains some evidence from noise too, so the `price_nats` of that choice are taken off.
     """
     leads, size = found.value.shape
     flat = found.value.ravel()
@@ -124,24 +131,34 @@ def amplitude(found: Mean, segment: Segment, basis: Basis) -> Amplitude:
     draws = random.standard_normal((DRAWS, flat.size)) @ power((spread + spread.T) / 2, 0.5)
     centre = centre.reshape(leads, size)
     draws = np.concatenate([draws, -draws]).reshape(-1, leads, size)
-    peaks = basis.peak(centre + draws).max(axis=1)
+    peaks = basis.peak(centre + WIDENING * draws).max(axis=1)
     peaks *= 1 + SYSTEMATIC * random.standard_normal(len(peaks))
     wave = centre @ basis.cosines
     top = np.abs(wave).argmax(axis=1)
     by_lead = np.abs(wave).max(axis=1)
     error = np.einsum("dlc,cl->dl", draws, basis.cosines[:, top]).std(axis=0)
-    low, middle, high = np.quantile(peaks, [0.025, 0.5, 0.975])
+    low, high = np.quantile(peaks, [0.025, 0.975])
     # The peak of the posterior mean is a little low, and the median of the posterior peak high.
-    peak = (by_lead.max() + middle) / 2
-    strongest = by_lead == by_lead.max()
-    factor = peak / max(by_lead.max(), 1e-30)
-    clear = strongest | (by_lead > np.maximum(3 * error, 0.05 * peak))
-    # Weak alternans is found when noise happens to add to it, which the posterior does not know.
+    peak = (by_lead.max() + np.median(basis.peak(centre + draws).max(axis=1))) / 2
+    clear = (by_lead == by_lead.max()) | (by_lead > np.maximum(3 * error, 0.05 * peak))
+
     form, expected, freedom = quadratic_form(found, segment)
-    deviations = np.sqrt(freedom * max(flat @ form @ flat / expected - 1, 1e-6))
-    low = min(low, peak * max(0, 1 - 2 / deviations))
-    rms = np.linalg.norm(centre, axis=1)
-    return Amplitude(factor * by_lead, factor * rms, clear, peak, low, max(high, peak))
+    energy = freedom * max(flat @ form @ flat / expected - 1, 1e-6)
+    unchosen = np.sqrt(max(1 - 2 * price_nats / energy, 0.25))
+    # Weak alternans is found when noise happens to add to it, which the posterior does not know.
+    low = unchosen * min(low, peak * max(0, 1 - 2 * WIDENING / (unchosen * np.sqrt(energy))))
+
+    factor = unchosen * peak / max(by_lead.max(), 1e-30)
+    sharp = by_lead * sharpening(centre, fine, basis)
+    sharper = sharp.max() / max(by_lead.max(), 1e-30)
+    return Amplitude(
+        factor * sharp,
+        factor * np.linalg.norm(centre, axis=1),
+        clear,
+        factor * sharp.max(),
+        sharper * low,
+        sharper * max(high, peak),
+    )
 
 
 def _blend(fitted: np.ndarray, likely: np.ndarray, odds: float) -> np.ndarray:

@@ -5,17 +5,24 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import stdtr
 
-from twa.verdict import controls, estimate
-from twa.verdict.artefact import Artefact, Surroundings
-from twa.verdict.pairs import sums
+from twa.verdict import controls, estimate, rhythms
+from twa.verdict.artefact import Artefact, Averager, Surroundings
+from twa.verdict.locate import MIN_PAIRS
+from twa.verdict.pairs import contrast, sums
 from twa.verdict.segment import Segment
-from twa.verdict.shapes import Basis
+from twa.verdict.shapes import Basis, unit
 
 CELL_PAIRS = 16
 LIKELY = 0.5
 """Share of a known artefact's doubts that the best estimate of the amplitude allows for."""
 CAUTION = 10
 """Factor on the p-value of an alternation that is more than half artefact."""
+CLEAR_PAIR = 10
+"""Squared signal-to-noise ratio from which a single pair shows its sign."""
+_MEDIAN_SQUARE = 0.455
+"""Of a standard normal variable."""
+ALIKE = 0.5
+"""Least correlation of two findings' waveforms for one to continue the other."""
 
 
 @dataclass(frozen=True)
@@ -26,8 +33,12 @@ class Finding:
     seen: np.ndarray
     """(lead, coefficient): the mean of their signed differences."""
     leads: np.ndarray
+    output: np.ndarray
+    """`seen` through the segment's filter, where noise is about even."""
     p_value: float
     """Of what the controls leave of the alternation."""
+    evidence: float
+    """Likewise, in nats, against a passing rhythm."""
     amplitude: estimate.Amplitude
     """Likewise."""
     course: np.ndarray
@@ -57,12 +68,34 @@ def weigh(segment: Segment, signs: np.ndarray, around: Surroundings, basis: Basi
         signs[signs != 0],
         seen.value,
         segment.leads,
+        (seen.value.ravel() @ segment.sustained.matrix).reshape(seen.value.shape),
         min(1.0, choices * p_value),
-        _amplitude(seen, artefacts, segment, basis),
+        rhythms.evidence(p_value, signs, segment.run),
+        _amplitude(artefacts, segment, signs, around, basis),
         _course(segment, signs),
         float(basis.peak(seen.value).max()),
         cause,
     )
+
+
+def joint_evidence(findings: list[Finding], run: np.ndarray) -> np.ndarray:
+    """By finding: its evidence with that of the same alternans in the segments around it."""
+    ends = {one.pairs[-1]: number for number, one in enumerate(findings)}
+    before, link_nats = np.full(len(findings), -1), np.full(len(findings), rhythms.LINK_NATS)
+    for number, one in enumerate(findings):
+        start = one.pairs[0]
+        if (earlier := ends.get(start - 1, number)) >= number:
+            continue
+        other = findings[earlier]
+        _, mine, theirs = np.intersect1d(one.leads, other.leads, return_indices=True)
+        likeness = unit(one.output[mine].ravel()) @ unit(other.output[theirs].ravel())
+        if abs(likeness) >= ALIKE:
+            before[number] = earlier
+            if run[start] != run[start - 1]:
+                link_nats[number] += rhythms.RUN_NATS
+            elif likeness * one.signs[0] * other.signs[-1] < 0:
+                link_nats[number] += rhythms.SWITCH_NATS
+    return rhythms.chained(np.array([one.evidence for one in findings]), before, link_nats)
 
 
 def cleared(segment: Segment, findings: list[Finding]) -> Segment:
@@ -85,26 +118,46 @@ def without(seen: estimate.Mean, artefacts: list[Artefact]) -> estimate.Mean:
 
 
 def _amplitude(
-    seen: estimate.Mean, artefacts: list[Artefact], segment: Segment, basis: Basis
+    artefacts: list[Artefact],
+    segment: Segment,
+    signs: np.ndarray,
+    around: Surroundings,
+    basis: Basis,
 ) -> estimate.Amplitude:
     """The doubts are generous, and would shrink the amplitude. Mostly they widen its interval."""
-    cautious = estimate.amplitude(without(seen, artefacts), segment, basis)
+    # Where single pairs show their sign clearly, noise had no say in choosing it.
+    along, weight = _along(segment, signs)
+    scatter = np.median(((along - weight) ** 2 / weight)[weight > 1e-6]) / _MEDIAN_SQUARE
+    price = rhythms.price(signs, segment.run) * scatter**2 / (scatter**2 + CLEAR_PAIR**-2)
+    # A start, end or reversal may fall between the two beats of a pair.
+    switch = rhythms.switches(signs, segment.run)
+    core = signs * ~(np.append(switch, False) | np.insert(switch, 0, False))
+    if np.count_nonzero(core * segment.weight) >= MIN_PAIRS:
+        signs = core
+    seen = estimate.mean(segment, signs)
+    average = Averager(segment.weight * np.abs(signs), signs, segment.block)
+    fine = average(contrast(around.fine, segment.run)[0] * segment.usable[:, :, None])
+    cautious = estimate.amplitude(without(seen, artefacts), fine, price, segment, basis)
     if not artefacts:
         return cautious
     likely = [one._replace(doubts=one.modelled * LIKELY * one.doubts) for one in artefacts]
-    best = estimate.amplitude(without(seen, likely), segment, basis)
+    best = estimate.amplitude(without(seen, likely), fine, price, segment, basis)
     low_uv, high_uv = min(best.low_uv, cautious.low_uv), max(best.high_uv, cautious.high_uv)
     return replace(best, low_uv=low_uv, high_uv=high_uv)
 
 
+def _along(segment: Segment, signs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each pair's weighted size as a multiple of the finding's, and its weight."""
+    output = (signs[:, None] * segment.filtered(segment.sustained))[signs != 0]
+    weight = segment.weight[signs != 0] + 1e-12
+    along = output @ output.sum(axis=0)
+    return along / (along.sum() / weight.sum() + 1e-300), weight
+
+
 def _course(segment: Segment, signs: np.ndarray) -> np.ndarray:
     """Each cell of pairs against their mean, drawn toward 1 as far as noise explains the rest."""
-    inside = np.flatnonzero(signs)
-    output = (signs[:, None] * segment.filtered(segment.sustained))[inside]
-    weight = segment.weight[inside] + 1e-12
-    along = output @ output.sum(axis=0)
-    along /= along.sum() / weight.sum() + 1e-300
-    cell = np.arange(len(inside)) * max(1, len(inside) // CELL_PAIRS) // len(inside)
+    along, weight = _along(segment, signs)
+    cell = np.arange(len(along)) * max(1, len(along) // CELL_PAIRS) // len(along)
     total = sums(weight, cell)
     ratio = sums(along, cell) / total
     noise = np.mean((along - weight * ratio[cell]) ** 2 / weight) / total

@@ -1,7 +1,8 @@
 """The detection limit: steady alternans of this size would have been found four times in five.
 
 Examples of varied shape and lead pattern are added, each to one surrogate of the recording, and
-put through the recording's own scan. Where a control alternates, they must outweigh its doubts too.
+put through the recording's own scan. They must also stand against the passing rhythms that its
+length allows, and outweigh the doubts of any control that alternates.
 """
 
 from typing import NamedTuple
@@ -9,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import fdtri, stdtrit
 
-from twa.verdict import controls, estimate, scan, shapes
+from twa.verdict import controls, estimate, rhythms, scan, shapes
+from twa.verdict.artefact import Artefact
 from twa.verdict.findings import CAUTION, Finding, cleared, without
 from twa.verdict.options import Verdict
 from twa.verdict.pairs import sums
@@ -48,11 +50,20 @@ def detection_limit(
     threshold = None if findings else found.threshold
     limit_uv = _by_scan(segments, source.basis, len(source.leads), threshold, options, random)
     limit = Limit(max(limit_uv, options.min_amplitude_uv))
-    # The controls of a positive recording may alternate with its alternans, and only with it.
-    if positive:
-        return limit
-    strict = options.significance / CAUTION / len(found.size_uv)
-    doubted = (_by_controls(source, one, options.significance, strict, random) for one in segments)
+    level = min(options.significance, rhythms.p_value_needed(options.significance, found.pairs))
+    strict = min(options.significance / len(found.size_uv), level) / CAUTION
+    doubted = []
+    for segment in segments:
+        signs = np.ones(len(segment.weight))
+        # The controls of a positive recording may alternate with its alternans, and only with it.
+        artefacts = (
+            []
+            if positive
+            else controls.artefacts(segment, signs, source.surroundings(segment), source.basis)
+        )
+        if not artefacts and level == options.significance:
+            return limit
+        doubted.append(_by_finding(segment, artefacts, source.basis, level, strict, random))
     return max(limit, min(doubted))
 
 
@@ -96,15 +107,16 @@ def _by_scan(
     return _reached(amplitude_uv, found.mean(axis=0))
 
 
-def _by_controls(
-    source: Source, segment: Segment, level: float, strict: float, random: np.random.Generator
+def _by_finding(
+    segment: Segment,
+    artefacts: list[Artefact],
+    basis: shapes.Basis,
+    level: float,
+    strict: float,
+    random: np.random.Generator,
 ) -> Limit:
-    """The limit that the doubts from a segment's controls set; 0 if there are none."""
-    basis, signs = source.basis, np.ones(len(segment.weight))
-    artefacts = controls.artefacts(segment, signs, source.surroundings(segment), basis)
-    if not artefacts:
-        return Limit(0.0)
-    seen = estimate.mean(segment, signs)
+    """The limit at which a finding reaches `level`, or `strict` if it is half artefact."""
+    seen = estimate.mean(segment, np.ones(len(segment.weight)))
     found = without(seen, artefacts)
     examples = shapes.examples(basis, segment.wave, segment.across_leads, EXAMPLES)
     examples = examples.reshape(EXAMPLES, -1)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numba
 import numpy as np
 
+from twa.verdict.rhythms import switches
 from twa.verdict.segment import Segment
 from twa.verdict.shapes import unit
 
@@ -78,9 +79,8 @@ def _refine(
 def _fit(
     signs: np.ndarray, output: np.ndarray, weight: np.ndarray, run: np.ndarray, variance: float
 ) -> float:
-    switches = np.count_nonzero((np.diff(signs) != 0) & (np.diff(run) == 0))
     explained = ((signs @ output) ** 2).sum() / (np.abs(signs) @ weight)
-    return float(explained / (2 * variance) - SWITCH_NATS * switches)
+    return float(explained / (2 * variance) - SWITCH_NATS * switches(signs, run).sum())
 
 
 @numba.njit(cache=True, nogil=True)

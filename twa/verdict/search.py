@@ -43,6 +43,11 @@ class Search:
     size_uv: np.ndarray
     """By segment: how small an alternans it is fit to show; infinite if it was not analysed."""
 
+    @property
+    def pairs(self) -> int:
+        """The number that were analysed."""
+        return int(np.isfinite(self.noise_uv).any(axis=0).sum())
+
 
 def search(source: Source, options: Verdict, random: np.random.Generator) -> Search | None:
     """Scan the recording. None if no segment of it can be modelled."""

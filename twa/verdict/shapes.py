@@ -6,6 +6,7 @@ import numpy as np
 
 BANDWIDTH_HZ = 25.0
 MAX_COSINES = 14
+FINE_HZ = 40.0
 MAINS_HZ = (50.0, 60.0)
 # Shares of the expected alternans that follow the recording's own T wave, in time and in leads.
 OWN_TIME = 0.4
@@ -23,6 +24,9 @@ class Basis:
     """(time, coefficient): waveform @ projection are the coefficients."""
     bumps: np.ndarray
     """(shape, coefficient): early, late, narrow, wide and two-phased waves with an RMS of 1."""
+    fine_cosines: np.ndarray
+    """Those that follow, up to `FINE_HZ`. They serve only to read the peak of a narrow wave."""
+    fine_projection: np.ndarray
 
     def peak(self, coefficients: np.ndarray) -> np.ndarray:
         """Largest absolute value of the waveforms."""
@@ -37,20 +41,29 @@ class Basis:
 
 def basis(time_ms: np.ndarray) -> Basis:
     """The basis for a segment with at least two samples."""
-    samples, step_s = len(time_ms), float(time_ms[1] - time_ms[0]) / 1000
-    count = min(round(2 * samples * step_s * BANDWIDTH_HZ) + 1, MAX_COSINES, samples)
-    place = (np.arange(samples) + 0.5) / samples
-    cosines = np.cos(np.pi * np.outer(np.arange(count), place))
-    cosines[1:] *= np.sqrt(2)
-    # Hum that a filter left would leak into the cosines through the segment's edges.
-    tones = [hz for hz in MAINS_HZ if hz * step_s < 0.45 and samples >= 2 * count + 4]
-    phases = 2 * np.pi * np.outer(tones, time_ms / 1000)
-    projection = np.linalg.pinv(np.vstack([cosines, np.cos(phases), np.sin(phases)]))[:, :count]
+    samples = len(time_ms)
+    cosines, projection = _cosines(time_ms, BANDWIDTH_HZ, MAX_COSINES)
+    fine_cosines, fine_projection = _cosines(time_ms, FINE_HZ, samples)
+    place, count = (np.arange(samples) + 0.5) / samples, len(cosines)
     centres, widths = np.meshgrid(np.linspace(0.2, 0.8, 7), [0.08, 0.12, 0.17, 0.25])
     distance = (place - centres.reshape(-1, 1)) / widths.reshape(-1, 1)
     bells = np.exp(-(distance**2) / 2)
     bumps = np.vstack([bells, (distance * bells)[7:21:2]]) @ projection
-    return Basis(time_ms, cosines, projection, unit(bumps))
+    return Basis(
+        time_ms, cosines, projection, unit(bumps), fine_cosines[count:], fine_projection[:, count:]
+    )
+
+
+def _cosines(time_ms: np.ndarray, up_to_hz: float, most: int) -> tuple[np.ndarray, np.ndarray]:
+    """Cosines across the segment, and the projection onto them."""
+    samples, step_s = len(time_ms), float(time_ms[1] - time_ms[0]) / 1000
+    count = min(round(2 * samples * step_s * up_to_hz) + 1, most, samples)
+    cosines = np.cos(np.pi * np.outer(np.arange(count), np.arange(samples) + 0.5) / samples)
+    cosines[1:] *= np.sqrt(2)
+    # Hum that a filter left would leak into the cosines through the segment's edges.
+    tones = [hz for hz in MAINS_HZ if hz * step_s < 0.45 and samples >= 2 * count + 4]
+    phases = 2 * np.pi * np.outer(tones, time_ms / 1000)
+    return cosines, np.linalg.pinv(np.vstack([cosines, np.cos(phases), np.sin(phases)]))[:, :count]
 
 
 def unit(vectors: np.ndarray) -> np.ndarray:

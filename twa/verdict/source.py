@@ -38,6 +38,7 @@ class Source:
         # A control must lie outside the ST-T segment, unless that takes in the QRS itself.
         before = qrs_time_ms < max(self.basis.time_ms[0], 30)
         return Surroundings(
+            self._read("st_t", index)[:, segment.leads] @ self.basis.fine_projection,
             self._read("qrs", index)[:, segment.leads][..., before],
             qrs_time_ms[before],
             self._read("knot_uv", index)[:, segment.leads],

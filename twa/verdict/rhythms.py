@@ -1,0 +1,68 @@
+"""The chance that a finding is only a rhythm that passes through 0.5 cycles a beat.
+
+Real recordings hold faint rhythms that owe nothing to repolarisation: harmonics of breathing,
+tremor, flutter of a tape. While one lingers near 0.5 cycles a beat it is no noise that sign flips
+can stand for, and too faint for the controls. Unlike alternans it soon drifts out of step, so its
+findings are weak, short, or change sign often. The longer the recording, the more of them it has.
+
+The constants describe the findings in real recordings that were made alternans-free by warping
+their beat series (docs/studies/benchmark.md). They lie above the rates seen there by half or more.
+"""
+
+import numpy as np
+
+from twa.verdict.pairs import SEGMENT_PAIRS
+
+RATE = 0.15
+"""Findings with any evidence at all, in every `SEGMENT_PAIRS` pairs."""
+TAIL_NATS = 4.0
+"""Evidence that makes them e times rarer. In noise alone it would be 1."""
+SWITCH_NATS = 4.0
+"""Price of each start, end or reversal, whose place was chosen to suit the noise."""
+RUN_NATS = 1.0
+"""Price of choosing the sign anew after a gap or a loss of phase."""
+PAIR_NATS = 1.25
+"""Most that a pair can give, since a rhythm of any size stays in step for a few of them."""
+LINK_NATS = 2.0
+"""Price of adding a segment to a finding, since noise alone gives each some evidence."""
+
+
+def switches(signs: np.ndarray, run: np.ndarray) -> np.ndarray:
+    """Whether the sign changes from each pair to the next, within a run."""
+    return (np.diff(signs) != 0) & (np.diff(run) == 0)
+
+
+def price(signs: np.ndarray, run: np.ndarray) -> float:
+    """Nats to be paid for having chosen `signs`, which are 0 outside the finding."""
+    runs = len(np.unique(run[signs != 0]))
+    return float(SWITCH_NATS * switches(signs, run).sum() + RUN_NATS * (runs - 1))
+
+
+def evidence(p_value: float, signs: np.ndarray, run: np.ndarray) -> float:
+    """In nats, of a finding whose mean over the chosen `signs` has that `p_value` in noise."""
+    nats = min(-np.log(max(p_value, 1e-300)), PAIR_NATS * np.count_nonzero(signs))
+    return float(nats - price(signs, run))
+
+
+def chained(nats: np.ndarray, before: np.ndarray, link_nats: np.ndarray) -> np.ndarray:
+    """Each finding's evidence, with as much of the findings that it continues as adds to it.
+
+    `before` is the index of the earlier finding that each continues, or -1, at `link_nats`.
+    """
+    backward, forward = np.zeros((2, len(nats)))
+    linked = np.flatnonzero(before >= 0)
+    for one, other in zip(linked, before[linked], strict=True):
+        backward[one] = max(backward[other] + nats[other] - link_nats[one], 0)
+    for one, other in zip(linked[::-1], before[linked[::-1]], strict=True):
+        forward[other] = max(forward[one] + nats[one] - link_nats[one], 0)
+    return nats + backward + forward
+
+
+def expected(nats: np.ndarray, pairs: int) -> np.ndarray:
+    """How many findings with so much evidence the rhythms give in that many `pairs`."""
+    return RATE * pairs / SEGMENT_PAIRS * np.exp(-nats / TAIL_NATS)
+
+
+def p_value_needed(level: float, pairs: int) -> float:
+    """The p-value at which one segment of steady alternans is told from rhythms at `level`."""
+    return float(min(level / expected(np.zeros(()), pairs), 1) ** TAIL_NATS)
