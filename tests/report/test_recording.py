@@ -56,7 +56,7 @@ def test_the_page_shows_the_beats_behind_each_amplitude(visit):
     assert [np.nanmin(time_s), np.nanmax(time_s)] == pytest.approx([150.1, 168.1])
     assert column(tab, "clinical", 1) == ["60.0", "–"]
 
-    tab.locator("#clinical").get_by_role("link").click()
+    tab.locator("#clinical table").get_by_role("link").click()
     settle(tab)
     assert "90 to 109 s, 32 beats at 100 bpm" in tab.inner_text("#check")
 

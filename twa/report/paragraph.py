@@ -136,6 +136,7 @@ def _preprocessing(options: Preprocessing, annotated: bool) -> list[str]:
     if options.mode == "electrogram":
         start, end = options.electrogram.window_ms
         return [
+            "Any stimuli were cut out, and wander below a quarter of the heart rate subtracted.",
             *_filters(options.mains_hz, options.electrogram.lowpass_hz, None),
             "Activation was taken at the steepest downslope of each unipolar electrogram, and the"
             f" T wave from {start:g} to {end:g} ms after it, or less where that would reach the"
