@@ -140,6 +140,13 @@ def test_a_study_knows_its_records_by_the_address_that_it_gave(data, database):
     assert [one["address"] for one in found] == [f"{database}/twa{n}" for n in ("00", "02", "34")]
 
 
+def test_a_studys_folder_may_end_in_a_slash():
+    study = studies.load("challenge2008", Path(), {}, quick=True)
+    study.base, sources = Path.cwd(), Sources(Config(), [], Path("results"))
+    (found,) = study_jobs._recordings(Source("b/"), study, Reading(), sources)
+    assert found["address"] == "b/part2.edf"
+
+
 def test_results_among_the_recordings_are_neither_read_nor_overwritten_as_input():
     os.close(folder.claim(Path("b")))
     Path("b/summary.csv").write_text("1,2\n3,4\n")

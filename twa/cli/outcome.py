@@ -40,6 +40,7 @@ def results(plan: Plan) -> tuple[str, str]:
     for name in plan.names("study"):
         counts = Counter(row["outcome"] for row in _read(plan.out / name / layout.CLAIMS))
         claims = ", ".join(f"{counts[key]} {key}" for key in ("reproduced", "differs", "not_run"))
+        claims = claims if counts else "done"
         parts.append(f"{name}: {claims}. Report: {_near(plan.out / name / layout.REPORT)}")
     return "\n".join(parts), _failures(failures, plan)
 

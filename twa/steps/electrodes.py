@@ -12,6 +12,6 @@ def run(job: Job) -> None:
     options = Electrogram(**job.settings)
     store_each(
         job,
-        lambda record, _: assess(store.load(layout.beats(record)), options),
+        lambda record, persist: assess(store.load(layout.beats(record)), options, persist),
         lambda result: {"electrodes": table(result)},
     )

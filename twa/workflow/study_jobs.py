@@ -74,7 +74,8 @@ def _recordings(
     ]
     for order in orders:
         # A study knows a recording by the address that it gave: mostly one with no version.
-        order["address"] = order["address"].replace(located, source.address, 1)
+        if located != source.address:
+            order["address"] = order["address"].replace(located, source.address.rstrip("/"), 1)
         if is_remote(located) and not _VERSIONED.match(source.address):
             order["address"] = _VERSIONED.sub(r"\1", order["address"])
     return orders
