@@ -1,6 +1,6 @@
 inputs: []
 join: false
-mirror: https://physionet.org/files/
+mirror: https://physionet.org/files
 cache: null
 reading:
   fs: null
@@ -18,7 +18,6 @@ preprocess:
   rate_hz: 250.0
   detector: auto
   alignment: qrs
-  st_t_shift_ms: 30.0
   baseline: spline
   baseline_knots: 2
   baseline_window_ms: 1000.0
@@ -91,7 +90,7 @@ statistics:
   t_test: student
 simulate:
   fifty:
-    duration_s: 30.0
+    duration_s: 45.0
     fs: 250.0
     leads:
     - V5
