@@ -8,7 +8,8 @@ off, which are added to the errors. Alternans well beyond both survives.
 import numpy as np
 
 from twa.verdict.artefact import Artefact, Averager, Control, Surroundings, by_lead, trust
-from twa.verdict.gain import gain, locked_breath
+from twa.verdict.breathing import locked_breath
+from twa.verdict.gain import gain
 from twa.verdict.pairs import contrast
 from twa.verdict.segment import Segment
 from twa.verdict.shapes import Basis, power
@@ -38,22 +39,24 @@ def artefacts(
     reader = _reader(changes @ flatten)
     fitted = difference.reshape(len(signs), -1) @ reader
     rest = difference - np.tensordot(fitted, changes, 1)
-    scale, shift, slope = (average(fitted[:, part]) for part in (np.s_[:-2], -2, -1))
+    scale, shift = average(fitted[:, :-2]), average(fitted[:, -2])
     left = average(rest @ flatten)
 
     energy = ((qrs @ flatten) ** 2).mean(axis=1)
-    sizes = around.qrs.reshape(len(around.qrs), -1) @ reader[:, :-2] @ energy
-    breath = locked_breath(segment, average, sizes / (energy.sum() + 1e-12), rr_ms, basis)
-    scaled = gain(scale, slope, breath, wave, rr_ms, basis)
+    # The slope is read for 20 ms, which gives it errors like those of the other readings.
+    sizes = np.column_stack([reader[:, :-2] @ energy / (energy.sum() + 1e-12), 20 * reader[:, -1]])
+    sizes = sizes.reshape(*qrs.shape, 2)
+    breath = locked_breath(segment, average, around, qrs, sizes, rr_ms, basis)
+    scaled = gain(scale, breath, wave, rr_ms, basis)
     whole = average(difference @ flatten)
     # Only breathing gives the gain a slope. Without it, that term has fitted something else.
     sloped = np.multiply.outer(fitted[:, -1], _apart(changes @ flatten))
-    odd = left.rms if breath.depth else average(rest @ flatten + sloped).rms
+    odd = left.rms if breath else average(rest @ flatten + sloped).rms
     share = trust(max(whole.rms @ whole.rms - odd @ odd, 0), odd @ odd)
     intervals = contrast(np.where(known, around.rr_ms, rr_ms), segment.run)[0]
     found = [
-        *wander(segment, average, around, rest, qrs, rr_ms, basis),
-        scaled and scaled.trusted(share),
+        *wander(segment, average, around, rest, qrs, breath, rr_ms, basis),
+        scaled and scaled.trusted(max(share, breath.pulse if breath else 0)),
         _timing(shift, basis.slope(wave)),
         _shape(left, energy, wave),
         _unmodelled(whole, 1 - share, segment),

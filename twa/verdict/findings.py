@@ -9,7 +9,7 @@ from twa.verdict import controls, estimate, rhythms
 from twa.verdict.artefact import Artefact, Averager, Surroundings
 from twa.verdict.locate import MIN_PAIRS
 from twa.verdict.pairs import contrast, sums
-from twa.verdict.segment import Segment
+from twa.verdict.segment import Filter, Segment
 from twa.verdict.shapes import Basis, unit
 
 CELL_PAIRS = 16
@@ -57,10 +57,13 @@ def weigh(segment: Segment, signs: np.ndarray, around: Surroundings, basis: Basi
     # The pairs were chosen for looking like alternans, from about this many separate choices.
     choices = len(signs) / np.count_nonzero(signs)
     p_value, cause = estimate.p_value(left, segment), ""
-    if artefacts and estimate.excess(left, seen, segment) < 0.5:
+    if artefacts:
         deviations = abs(estimate.along_wave(left, segment) @ left.value.ravel())
+        along_wave = 2 * stdtr(left.freedom, -deviations)
+        p_value = min(p_value, CAUTION * along_wave)
+    if artefacts and estimate.excess(left, seen, segment) < 0.5:
         # The scan is then no safeguard, and the doubts are rough.
-        p_value = CAUTION * min(p_value, 2 * stdtr(left.freedom, -deviations))
+        p_value = CAUTION * min(p_value, along_wave)
         alone = [estimate.excess(without(seen, [one]), seen, segment) for one in artefacts]
         cause = artefacts[int(np.argmin(alone))].cause
     return Finding(
@@ -126,7 +129,7 @@ def _amplitude(
 ) -> estimate.Amplitude:
     """The doubts are generous, and would shrink the amplitude. Mostly they widen its interval."""
     # Where single pairs show their sign clearly, noise had no say in choosing it.
-    along, weight = _along(segment, signs)
+    along, weight = _along(segment, signs, segment.brief)
     scatter = np.median(((along - weight) ** 2 / weight)[weight > 1e-6]) / _MEDIAN_SQUARE
     price = rhythms.price(signs, segment.run) * scatter**2 / (scatter**2 + CLEAR_PAIR**-2)
     # A start, end or reversal may fall between the two beats of a pair.
@@ -146,9 +149,9 @@ def _amplitude(
     return replace(best, low_uv=low_uv, high_uv=high_uv)
 
 
-def _along(segment: Segment, signs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _along(segment: Segment, signs: np.ndarray, by: Filter) -> tuple[np.ndarray, np.ndarray]:
     """Each pair's weighted size as a multiple of the finding's, and its weight."""
-    output = (signs[:, None] * segment.filtered(segment.sustained))[signs != 0]
+    output = (signs[:, None] * segment.filtered(by))[signs != 0]
     weight = segment.weight[signs != 0] + 1e-12
     along = output @ output.sum(axis=0)
     return along / (along.sum() / weight.sum() + 1e-300), weight
@@ -156,7 +159,7 @@ def _along(segment: Segment, signs: np.ndarray) -> tuple[np.ndarray, np.ndarray]
 
 def _course(segment: Segment, signs: np.ndarray) -> np.ndarray:
     """Each cell of pairs against their mean, drawn toward 1 as far as noise explains the rest."""
-    along, weight = _along(segment, signs)
+    along, weight = _along(segment, signs, segment.sustained)
     cell = np.arange(len(along)) * max(1, len(along) // CELL_PAIRS) // len(along)
     total = sums(weight, cell)
     ratio = sums(along, cell) / total

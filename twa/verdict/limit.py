@@ -134,7 +134,7 @@ def _by_finding(
     critical = fdtri(freedom, found.freedom, 1 - np.where(explained, strict, level))
     reader = estimate.along_wave(found, segment)
     deviations = (errors @ reader)[:, None] + np.outer(examples @ reader, amplitude_uv)
-    beyond = explained[:, None] & (np.abs(deviations) > -stdtrit(found.freedom, strict / 2))
+    beyond = bool(artefacts) & (np.abs(deviations) > -stdtrit(found.freedom, strict / 2))
     limit_uv = _reached(amplitude_uv, ((statistic > critical[:, None]) | beyond).mean(axis=0))
     if explained.mean() < 1 - POWER:
         return Limit(limit_uv)

@@ -10,9 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from twa.verdict import noise, shapes
-from twa.verdict.pairs import Pairs, contrast, fluctuation, sums
+from twa.verdict.pairs import Pairs, contrast, fluctuation, groups, sums
 
 MIN_USABLE_PAIRS = 8
+MIN_BALANCED_PAIRS = 24
 EVIDENCE = 15.0
 """Squared signal-to-noise ratio of the faintest alternans worth looking for."""
 SLOW_WEIGHT = 0.25
@@ -91,7 +92,7 @@ def fit(st_t: np.ndarray, pairs: Pairs, part: slice, basis: shapes.Basis) -> Seg
     expected = np.kron(shapes.power(across_leads, 0.5), shapes.power(across_time, 0.5))
 
     brief = _filter(noise.covariance(_tamed(slow)), expected, present.sum())
-    weight = _weights(difference, slow, centre, present, brief)
+    weight = _balanced(_weights(difference, slow, centre, present, brief), run)
 
     within = _within_blocks(difference, weight, block)
     slow = _tamed(slow * np.sqrt(weight[centre, None, None]))
@@ -151,6 +152,22 @@ def _weights(
     level = (level + floor) / (np.median(level[present]) + floor)
     around = (around + floor) / (np.median(around) + floor)
     return present * 2 / (1 + (level + around) / 2)
+
+
+def _balanced(weight: np.ndarray, run: np.ndarray) -> np.ndarray:
+    """`weight` with as much on each phase of a breath of 4, 6 or 8 beats as on any other.
+
+    Weights that follow locked breathing would carry its other harmonics into the mean difference.
+    """
+    weight = weight.copy()
+    for part in groups(run):
+        present = part.start + np.flatnonzero(weight[part])
+        for period in (3, 4) if len(present) >= MIN_BALANCED_PAIRS else ():
+            own, phase = weight[present], present % period
+            weight[present] *= (
+                own.mean() * np.bincount(phase)[phase] / np.bincount(phase, own)[phase]
+            )
+    return weight
 
 
 def _within_blocks(difference: np.ndarray, weight: np.ndarray, block: np.ndarray) -> np.ndarray:

@@ -13,6 +13,8 @@ import numpy as np
 
 from twa.preprocessing.baseline import of_beats
 from twa.verdict.artefact import Artefact, Averager, Surroundings, by_lead, trust
+from twa.verdict.breathing import Breath
+from twa.verdict.gain import BREATHING
 from twa.verdict.pairs import contrast
 from twa.verdict.segment import Segment
 from twa.verdict.shapes import Basis
@@ -24,6 +26,9 @@ _REACH_BEATS = 32
 _KNOT_SAMPLES = 5
 _ST_FROM_MS = 40
 _TONE_SIZES = np.array([[0.7], [0.7], [0.3], [0.3]])
+# What a breath's harmonics add to the three rates of `_waves`, for a baseline that it swings by 1.
+# At the first it is the error that the higher ones cause in the measured tilt.
+_BREATH_SIZES = np.repeat([[0.1], [0.04], [0.015]], 2, axis=0)
 
 
 def wander(
@@ -32,6 +37,7 @@ def wander(
     around: Surroundings,
     in_qrs: np.ndarray,
     qrs: np.ndarray,
+    breath: Breath | None,
     rr_ms: float,
     basis: Basis,
 ) -> Iterator[Artefact]:
@@ -55,6 +61,12 @@ def wander(
         # Rounded, so that the segments of a long recording share the work.
         every = _left(times_ms, tuple(knot_ms.round()), round(rr_ms), around.baseline)
         left, tones = every[:2], _TONE_SIZES * every[2:, columns:] @ basis.projection
+        if breath:
+            leftovers = share * _BREATH_SIZES * every[:, columns:] @ basis.projection
+            size = leftovers.shape[1]
+            leftovers = np.vstack([leftovers, np.diag(0.015 * share / (1 + np.arange(size) / 2))])
+            swayed = by_lead(breath.baseline_uv[:, None] * leftovers[:, None, :])
+            yield Artefact(BREATHING, np.zeros_like(segment.wave), swayed)
         weights = np.append(say, np.full(knots, np.sqrt(_KNOT_SAMPLES)))
         design = np.hstack([left[:, :columns], _waves(knot_ms, rr_ms)[:2]])
         reader = weights[:, None] * np.linalg.pinv(design * weights)
