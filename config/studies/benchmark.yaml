@@ -25,7 +25,7 @@ verdict: {}
 # In each of the three experiments, `leads` maps a number of leads to the trials for each patient,
 # and `noise_share` multiplies noise_uv. Every trial is also run with no alternans.
 detection:
-  leads: {1: 3, 8: 4}
+  leads: {1: 3, 8: 8}
   noise_share: 1
   amplitudes_uv: [10, 20, 40, 80, 160]
 # A trial of `detection` draws one of these: throughout, for 64 beats, or reversing every 40 to 80.
@@ -35,18 +35,22 @@ courses: [steady, steady, steady, episodic, reversing]
 extra_nulls: 2
 # The verdict's amplitude at ordinary noise: that of a resting ECG, and a little more.
 accuracy:
-  leads: {1: 4, 12: 3}
+  leads: {1: 6, 12: 4}
   noise_share: 0.2
   amplitudes_uv: [10, 20, 50, 100, 200]
 # A patient's median beat, repeated under each trap. Half the trials have a fifth of the noise.
 traps: [wander, breathing_4, breathing_6, hum, half_sample_rr, alternating_rr, bigeminy]
 trapped:
-  leads: {1: 2, 8: 1}
+  leads: {1: 4, 8: 2}
   noise_share: 1
   amplitudes_uv: [40]
 
 # Also give the verdict on each patient's whole recording, with nothing added.
 whole_recordings: true
+# Long recordings that are free of alternans: the `other` patients' beat series, read again at this
+# many steps from 1.1 to 1.9 beats. Joined, such warps make a day, which is run once more with one
+# episode added. 0 leaves out the steps or the day.
+warped: {steps: 10, day_beats: 100000, episode_uv: 50, episode_beats: 200}
 # Recordings with a known answer: whether they are to be positive.
 checks:
   physionet:twadb/twa34: true
@@ -123,6 +127,7 @@ quick:
   accuracy: {leads: {1: 1, 12: 1}, amplitudes_uv: [10, 100]}
   trapped: {leads: {1: 1, 8: 1}}
   whole_recordings: false
+  warped: {steps: 4, day_beats: 10000}
   resamples: 100
   report:
     multilead: [physionet:ptbdb/patient105/s0303lre, physionet:ptbdb/patient117/s0291lre]

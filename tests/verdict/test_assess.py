@@ -35,6 +35,14 @@ def test_any_shape_is_read_within_tolerance(shape, added_uv):
     assert answer.amplitude_uv == pytest.approx(added_uv, rel=0.1, abs=2)
 
 
+@pytest.mark.parametrize("width_ms", [10, 15])
+def test_a_narrow_wave_keeps_its_peak(width_ms):
+    beats = matrix(noise_uv=5)
+    wave = 50 * bump(beats["time"].values, 232, width_ms)
+    beats["st_t"].values += (EVEN[:, None] * wave).astype("f4")
+    assert Answer(beats).amplitude_uv == pytest.approx(100, rel=0.03)
+
+
 def test_alternans_with_the_shape_of_the_t_wave_is_not_taken_for_scale():
     beats = matrix(leads=2)
     beats["st_t"].values += (EVEN[:, None] * 20 * bump(beats["time"].values, 260, 45)).astype("f4")
@@ -78,6 +86,16 @@ def test_a_changing_amplitude_is_followed():
     amplitude = answer.result["amplitude"].values[0]
     np.testing.assert_allclose(amplitude[[100, 300, 500]], [36.7, 70, 103.5], rtol=0.15)
     assert answer.amplitude_uv == pytest.approx(70, rel=0.1)
+
+
+@pytest.mark.parametrize("noise_uv", [0, 10])
+@pytest.mark.parametrize("count", [128, 3000])
+def test_alternans_that_waxes_and_wanes_is_no_rhythm(count, noise_uv):
+    beat = np.arange(count)
+    size_uv = 100 * np.sin(np.pi * beat / 64) ** 2 * (beat < 128)
+    answer = Answer(matrix(size_uv, count, noise_uv))
+    assert answer.positive
+    assert 50 <= answer.amplitude_uv <= 100
 
 
 def test_replaced_beats_carry_no_evidence():

@@ -69,3 +69,12 @@ def test_the_amplitude_is_free_of_the_bias_of_noise_and_its_interval_covers():
     covered = sum(one.amplitude_low_uv <= 20 <= one.amplitude_high_uv for one in answers)
     assert covered >= binom.ppf(0.01, runs, 0.95)
     assert np.mean([one.amplitude_high_uv - one.amplitude_low_uv for one in answers]) < 20
+
+
+def test_the_interval_covers_a_weak_episode_whose_ends_cannot_be_placed():
+    size_uv = 30 * (np.abs(np.arange(128) - 63.5) < 24)
+    answers = [Answer(matrix(size_uv, 128, 100, seed=seed)) for seed in range(80)]
+    found = [one for one in answers if one.positive]
+    covered = sum(one.amplitude_low_uv <= 30 <= one.amplitude_high_uv for one in found)
+    assert len(found) >= 20
+    assert covered >= binom.ppf(0.01, len(found), 0.95)

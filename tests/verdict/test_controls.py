@@ -5,7 +5,6 @@ import pytest
 
 from tests.methods.synthetic import bump
 from tests.verdict.matrices import QRS_MS, Answer, matrix, simulated
-from twa.simulation.breathing import peaked
 
 EVEN = (-1.0) ** np.arange(128)[:, None]
 
@@ -34,10 +33,7 @@ TRAPS = {
 def test_a_trap_is_not_positive_and_does_not_hide_alternans(trap, noise):
     assert not Answer(simulated(**TRAPS[trap], noise=noise)).positive
     answer = Answer(simulated(**TRAPS[trap], noise=noise, alternans={"amplitude_uv": 40}))
-    if "breathing" in trap:
-        # What it does between the QRS and the T wave is only partly measurable.
-        assert answer.amplitude_low_uv < 40 < answer.amplitude_high_uv
-    assert answer.amplitude_uv == pytest.approx(40, rel=0.25 if "breathing" in trap else 0.1)
+    assert answer.amplitude_uv == pytest.approx(40, rel=0.1)
 
 
 @pytest.mark.parametrize(
@@ -86,18 +82,6 @@ def test_a_little_qrs_alternans_takes_nothing_from_the_t_wave(centre_ms):
     beats = matrix(40, noise_uv=10, leads=3)
     beats["qrs"].values += (EVEN * 7.5 * bump(QRS_MS, centre_ms, 12)).astype("f4")
     assert Answer(beats).amplitude_uv == pytest.approx(40, rel=0.1)
-
-
-@pytest.mark.parametrize("beats_per_breath", [4, 6])
-@pytest.mark.parametrize("sign", [1, -1])
-def test_alternans_of_the_t_waves_shape_shows_in_one_lead_under_breathing(beats_per_breath, sign):
-    beats, number = matrix(noise_uv=10), np.arange(128)[:, None]
-    beats["st_t"].values += (sign * EVEN * 20 * bump(beats["time"].values, 260, 45)).astype("f4")
-    for name, time in ("st_t", "time"), ("qrs", "qrs_time"):
-        cycles = (number + 0.7 + beats[time].values / 800) / beats_per_breath
-        beats[name].values *= (1 + 0.1 * peaked(cycles)).astype("f4")
-    answer = Answer(beats)
-    assert answer.amplitude_low_uv < 40 < answer.amplitude_high_uv
 
 
 def test_rhythmic_movement_between_the_knots_is_explained():

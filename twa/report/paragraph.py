@@ -209,7 +209,9 @@ def _decision(preprocessing: Preprocessing, verdict: Verdict) -> list[str]:
         "What the baseline knots, the QRS and the RR series predicted of an alternation was"
         " subtracted or added to its error, and the amplitude of the rest was corrected for the"
         " bias of noise.",
-        "A recording was called positive if the scan and that rest both gave"
+        "The rest also had to be stronger and steadier than the rhythms that pass through 0.5"
+        " cycles a beat in real recordings of that length.",
+        "A recording was called positive if all three tests gave"
         f" p ≤ {verdict.significance:g} over all leads and windows, and the amplitude was at least"
         f" {verdict.min_amplitude_uv:g} µV.",
         "Any other was called negative if steady alternans of"

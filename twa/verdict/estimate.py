@@ -1,13 +1,13 @@
 """The mean alternans of some pairs: whether it stands out from its errors, and how large it is."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 from scipy.special import fdtrc
 
 from twa.verdict import noise
-from twa.verdict.artefact import Control
+from twa.verdict.artefact import Artefact, Control
 from twa.verdict.detail import sharpening
 from twa.verdict.pairs import sums
 from twa.verdict.segment import EVIDENCE, Segment
@@ -65,6 +65,15 @@ def mean(segment: Segment, signs: np.ndarray) -> Mean:
     own = np.kron(np.diag(weight.sum() / totals - 1), np.ones((value.shape[1],) * 2))
     error = size * by.noise * (1 + own) / weight.sum() + noise.FLOOR_UV**2 * np.eye(value.size)
     return Mean(value, error, (len(blocks) - 1) * np.trace(passed) ** 2 / (passed**2).sum())
+
+
+def without(seen: Mean, artefacts: list[Artefact]) -> Mean:
+    """`seen` less what the artefacts predict, with their doubts among its errors."""
+    if not artefacts:
+        return seen
+    doubts = np.concatenate([one.doubts for one in artefacts]).reshape(-1, seen.value.size)
+    value = seen.value - sum(one.predicted for one in artefacts)
+    return replace(seen, value=value, error=seen.error + doubts.T @ doubts)
 
 
 def p_value(found: Mean, segment: Segment) -> float:

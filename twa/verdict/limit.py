@@ -12,7 +12,7 @@ from scipy.special import fdtri, stdtrit
 
 from twa.verdict import controls, estimate, rhythms, scan, shapes
 from twa.verdict.artefact import Artefact
-from twa.verdict.findings import CAUTION, Finding, cleared, without
+from twa.verdict.findings import CAUTION, Finding, cleared
 from twa.verdict.options import Verdict
 from twa.verdict.pairs import sums
 from twa.verdict.search import SUSTAINED, SUSTAINED_SHARE, Search
@@ -117,7 +117,7 @@ def _by_finding(
 ) -> Limit:
     """The limit at which a finding reaches `level`, or `strict` if it is half artefact."""
     seen = estimate.mean(segment, np.ones(len(segment.weight)))
-    found = without(seen, artefacts)
+    found = estimate.without(seen, artefacts)
     examples = shapes.examples(basis, segment.wave, segment.across_leads, EXAMPLES)
     examples = examples.reshape(EXAMPLES, -1)
 
@@ -131,14 +131,15 @@ def _by_finding(
     terms = _terms(errors @ root, examples @ root)
     amplitude_uv = STEPS * np.sqrt(np.median(expected / terms[:, 2]))
     statistic = terms @ amplitude_uv ** np.arange(3)[:, None] / expected
-    critical = fdtri(freedom, found.freedom, 1 - np.where(explained, strict, level))
+    # From the lower tail of the reciprocal, since 1 - level rounds to 1 in a long recording.
+    critical = 1 / fdtri(found.freedom, freedom, np.where(explained, strict, level))
     reader = estimate.along_wave(found, segment)
     deviations = (errors @ reader)[:, None] + np.outer(examples @ reader, amplitude_uv)
     beyond = bool(artefacts) & (np.abs(deviations) > -stdtrit(found.freedom, strict / 2))
     limit_uv = _reached(amplitude_uv, ((statistic > critical[:, None]) | beyond).mean(axis=0))
     if explained.mean() < 1 - POWER:
         return Limit(limit_uv)
-    worst = min(artefacts, key=lambda one: np.log(evidence(without(seen, [one]))).sum())
+    worst = min(artefacts, key=lambda one: np.log(evidence(estimate.without(seen, [one]))).sum())
     return Limit(limit_uv, worst.cause)
 
 

@@ -11,18 +11,23 @@ their beat series (docs/studies/benchmark.md). They lie above the rates seen the
 
 import numpy as np
 
-from twa.verdict.pairs import SEGMENT_PAIRS
+from twa.verdict.pairs import BLOCK_PAIRS, SEGMENT_PAIRS
+from twa.verdict.segment import Segment
 
 RATE = 0.15
 """Findings with any evidence at all, in every `SEGMENT_PAIRS` pairs."""
 TAIL_NATS = 4.0
-"""Evidence that makes them e times rarer. In noise alone it would be 1."""
+"""Evidence that makes the weaker ones e times rarer. In noise alone it would be 1."""
+TAIL_POWER = 10
+"""The strongest fall off only as this power of their evidence (a Lomax distribution)."""
 SWITCH_NATS = 4.0
 """Price of each start, end or reversal, whose place was chosen to suit the noise."""
 RUN_NATS = 1.0
 """Price of choosing the sign anew after a gap or a loss of phase."""
-PAIR_NATS = 1.25
+PAIR_NATS = 1.6
 """Most that a pair can give, since a rhythm of any size stays in step for a few of them."""
+USUAL_UNREST = 1.5
+"""What real noise gives in the direction that it has picked. More is a sign of a rhythm."""
 LINK_NATS = 2.0
 """Price of adding a segment to a finding, since noise alone gives each some evidence."""
 
@@ -38,10 +43,28 @@ def price(signs: np.ndarray, run: np.ndarray) -> float:
     return float(SWITCH_NATS * switches(signs, run).sum() + RUN_NATS * (runs - 1))
 
 
-def evidence(p_value: float, signs: np.ndarray, run: np.ndarray) -> float:
+def evidence(p_value: float, signs: np.ndarray, segment: Segment) -> float:
     """In nats, of a finding whose mean over the chosen `signs` has that `p_value` in noise."""
-    nats = min(-np.log(max(p_value, 1e-300)), PAIR_NATS * np.count_nonzero(signs))
-    return float(nats - price(signs, run))
+    nats = -np.log(max(p_value, 1e-300)) / max(_unrest(signs, segment) / USUAL_UNREST, 1)
+    return float(min(nats, PAIR_NATS * np.count_nonzero(signs)) - price(signs, segment.run))
+
+
+def _unrest(signs: np.ndarray, segment: Segment) -> float:
+    """How much more the finding's waveform wavers from block to block than from pair to pair.
+
+    A rhythm shows there on its way to 0.5 cycles a beat and from it, as alternans does not.
+    """
+    output = segment.filtered(segment.sustained)[segment.weight > 0]
+    weight, signs = segment.weight[segment.weight > 0], signs[segment.weight > 0]
+    along = output @ (signs @ output)
+    size = signs @ along / (np.abs(signs) @ weight)
+    along -= weight * signs * size
+    # Large alternans is never quite steady either.
+    steady = (size / 5) ** 2
+    steps = np.diff(along / weight) ** 2 / (1 / weight[1:] + 1 / weight[:-1])
+    window = np.ones(BLOCK_PAIRS)
+    blocks = np.convolve(along, window) ** 2 / np.convolve(weight, window)
+    return float(blocks.mean() / (steps.mean() + steady + 1e-300))
 
 
 def chained(nats: np.ndarray, before: np.ndarray, link_nats: np.ndarray) -> np.ndarray:
@@ -60,9 +83,11 @@ def chained(nats: np.ndarray, before: np.ndarray, link_nats: np.ndarray) -> np.n
 
 def expected(nats: np.ndarray, pairs: int) -> np.ndarray:
     """How many findings with so much evidence the rhythms give in that many `pairs`."""
-    return RATE * pairs / SEGMENT_PAIRS * np.exp(-nats / TAIL_NATS)
+    rarer = (1 + np.maximum(nats, 0) / (TAIL_POWER * TAIL_NATS)) ** TAIL_POWER
+    return RATE * pairs / SEGMENT_PAIRS / rarer * np.exp(np.maximum(-nats, 0) / TAIL_NATS)
 
 
 def p_value_needed(level: float, pairs: int) -> float:
     """The p-value at which one segment of steady alternans is told from rhythms at `level`."""
-    return float(min(level / expected(np.zeros(()), pairs), 1) ** TAIL_NATS)
+    rarer = max(RATE * pairs / SEGMENT_PAIRS / level, 1)
+    return float(np.exp(-TAIL_POWER * TAIL_NATS * (rarer ** (1 / TAIL_POWER) - 1)))

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from twa.verdict import scan
-from twa.verdict.findings import CELL_PAIRS
+from twa.verdict.measure import CELL_PAIRS
 from twa.verdict.options import Verdict
 from twa.verdict.pairs import sums
 from twa.verdict.scan import Scale

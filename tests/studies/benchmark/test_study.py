@@ -78,13 +78,17 @@ def test_a_small_cut_runs_through(data, monkeypatch):
     one = {"leads": {1: 1}, "noise_share": 0.2, "amplitudes_uv": [100]}
     changes = {
         "patients": "development",
-        "development": {"multilead": [PATIENT], "other": ["physionet:mitdb/203"]},
+        "development": {
+            "multilead": [PATIENT],
+            "other": ["physionet:mitdb/203", "physionet:qtdb/sel16265"],
+        },
         "duration_s": 80,
         "methods": ["llr"],
         "variants": {},
         **dict.fromkeys(["detection", "accuracy", "trapped"], one),
         "traps": ["wander", "bigeminy"],
         "whole_recordings": False,
+        "warped": {"steps": 2, "day_beats": 2000, "episode_uv": 50, "episode_beats": 200},
         "checks": {"physionet:twadb/twa00": False},
         "resamples": 40,
     }
@@ -94,4 +98,6 @@ def test_a_small_cut_runs_through(data, monkeypatch):
     assert claims["outcome"].iloc[0] == "not_run"
     assert "twa00 negative" in " ".join(claims["ours"])
     assert "wander 1 of 1" in " ".join(claims["ours"])
+    assert "a day 0 of 1 (0.0%); up to 30 minutes 0 of 2" in " ".join(claims["ours"])
+    assert claims["outcome"]["One episode in a day is found"] == "reproduced"
     assert exhibits["sensitivity"]["sensitivity"].tolist() == [1, 1]

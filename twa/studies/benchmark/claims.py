@@ -7,23 +7,25 @@ from twa.studies.benchmark.measures import Measures, tolerance_uv
 from twa.studies.claims import NotRun, Register, Result, listed, rows
 
 claim = Register()
-CAUSES = {
-    "whole_recordings": "these patients are not known to be free of alternans. sele0409 has a "
-    "steady line at 0.5 cycles a beat, at 128 bpm with a depressed ST segment, and looks real. "
-    "mitdb 107 (heavy artefact), sele0106 (a line just below 0.5) and sel803 (5 µV, frequent "
-    "ectopic beats) are more likely false.",
-    "coverage": "alternans near or below the detection limit is found when noise adds to it, and "
-    "then reads high. In heavy noise the interval holds 71 % at 10 µV and 93 to 95 % from 40 µV.",
-    "detection_limit": "the limit errs on the safe side. It counts only what the scan for "
-    "sustained alternans finds, and its examples are not the shapes added here.",
-}
+CAUSES: dict[str, str] = {}
 SURVIVED_TRAPS = ["wander", "breathing_4", "breathing_6", "hum", "half_sample_rr"]
+_ARMS = {
+    "detection": "in heavy noise",
+    "accuracy": "at ordinary noise",
+    "whole": "as recorded",
+    "warped": "up to 30 minutes",
+    "day": "a day",
+}
 _AT_MOST = "Wilson's 95 % interval of the share that is positive reaches down to 5 %."
 
 
 def _share(flags: pd.Series) -> tuple[str, float, float]:
     low, high = rates.interval(int(flags.sum()), len(flags))
     return f"{flags.sum()} of {len(flags)} ({flags.mean():.1%})", low, high
+
+
+def _listed(shares: dict[str, tuple[str, float, float]]) -> str:
+    return "; ".join(f"{_ARMS.get(name, name)} {words}" for name, (words, _, _) in shares.items())
 
 
 def _gain(found: Measures, leads: str, least_db: float) -> Result:
@@ -60,8 +62,7 @@ def single_lead_gain(found: Measures) -> Result:
 def _rare(found: Measures, query: str, by: str) -> Result:
     nulls = rows(found.verdicts, f"added_uv == 0 and {query}")
     shares = {name: _share(part["positive"]) for name, part in nulls.groupby(by)}
-    text = "; ".join(f"{name} {words}" for name, (words, _, _) in shares.items())
-    return text, all(low <= 0.05 for _, low, _ in shares.values())
+    return _listed(shares), all(low <= 0.05 for _, low, _ in shares.values())
 
 
 @claim("Few alternans-free real backgrounds are positive", "5 %", _AT_MOST)
@@ -72,6 +73,23 @@ def backgrounds(found: Measures) -> Result:
 @claim("Few whole real recordings, with nothing added, are positive", "5 %", _AT_MOST)
 def whole_recordings(found: Measures) -> Result:
     return _rare(found, f"arm == 'whole' and patient not in {list(found.settings.checks)}", "arm")
+
+
+@claim("Few long recordings, warped to be free of alternans, are positive", "5 %", _AT_MOST)
+def warped(found: Measures) -> Result:
+    return _rare(found, "arm in ('warped', 'day')", "arm")
+
+
+@claim(
+    "One episode in a day is found",
+    "four times in five",
+    "At least 80 % of the days with an added episode are positive.",
+)
+def episode_in_a_day(found: Measures) -> Result:
+    cases = rows(found.verdicts, "arm == 'day' and added_uv > 0")
+    read_uv = cases["amplitude_uv"][cases["positive"]].median()
+    text = f"{_share(cases['positive'])[0]}, reading a median {read_uv:.0f} µV"
+    return text, bool(cases["positive"].mean() >= 0.8)
 
 
 @claim("Few alternans-free recordings are positive under each trap", "5 %", _AT_MOST)
@@ -101,7 +119,7 @@ def through_traps(found: Measures) -> Result:
 def amplitude(found: Measures) -> Result:
     table = rows(found.accuracy, "n > 0")
     worst = table.groupby("added_uv")["error_uv"].max().rename(lambda uv: f"at {uv:g} µV")
-    share = (table["within_tolerance"] * table["n"]).sum() / table["n"].sum()
+    share = table["within_tolerance"].sum() / table["n"].sum()
     met = (table["error_uv"] <= table["added_uv"].map(tolerance_uv)).all()
     return f"median error in µV: {listed(worst, '.1f')}; {share:.0%} of recordings within", met
 
@@ -115,8 +133,7 @@ def coverage(found: Measures) -> Result:
     cases = rows(found.verdicts, "positive and added_uv > 0 and arm in ('detection', 'accuracy')")
     held = cases["added_uv"].between(cases["amplitude_low_uv"], cases["amplitude_high_uv"])
     shares = {arm: _share(part) for arm, part in held.groupby(cases["arm"])}
-    text = "; ".join(f"{arm} {words}" for arm, (words, _, _) in shares.items())
-    return text, all(high >= 0.95 for _, _, high in shares.values())
+    return _listed(shares), all(high >= 0.95 for _, _, high in shares.values())
 
 
 @claim(

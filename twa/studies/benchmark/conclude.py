@@ -1,5 +1,7 @@
 """The benchmark's page: its claims, tables and figures."""
 
+from itertools import cycle, product
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -8,9 +10,10 @@ from twa.errors import ConfigError
 from twa.studies.benchmark.claims import CAUSES, claim
 from twa.studies.benchmark.measures import POWER, Measures, measure
 from twa.studies.benchmark.plan import Settings
+from twa.studies.drawing import COLOURS, INK
 from twa.studies.study import Data, Exhibit, Findings
 
-CURVES = 6
+CURVES = 5
 
 
 def conclude(settings: Settings, tables: dict[str, pd.DataFrame], data: Data) -> Findings:
@@ -23,7 +26,8 @@ def conclude(settings: Settings, tables: dict[str, pd.DataFrame], data: Data) ->
         *(
             Exhibit(
                 f"sensitivity_{n}",
-                f"Sensitivity in {_leads(n)}: the best methods.",
+                f"Sensitivity in {_leads(n)} at 5 % false positives: the best methods. The bars "
+                "are the verdict's 95 % intervals.",
                 _curves(found, n),
             )
             for n in counts
@@ -36,7 +40,12 @@ def conclude(settings: Settings, tables: dict[str, pd.DataFrame], data: Data) ->
             found.ranking.replace([np.inf, -np.inf], np.nan),
         ),
         *(
-            Exhibit(f"traps_{n}", f"False positives in {_leads(n)}, by trap.", _traps(found, n))
+            Exhibit(
+                f"traps_{n}",
+                f"False positives in {_leads(n)}, by trap. A cell is empty where the method "
+                "analysed no trial.",
+                _traps(found, n),
+            )
             for n in counts
         ),
         Exhibit(
@@ -65,24 +74,36 @@ def conclude(settings: Settings, tables: dict[str, pd.DataFrame], data: Data) ->
         f"This project's own targets, on {used} patients of the {settings.patients} set. Each "
         "method's threshold lets 5 % of the alternans-free backgrounds pass."
     )
-    return Findings(
-        "Benchmark of the methods and the verdict", source, claim.judge(found, CAUSES), exhibits
-    )
+    title = "Benchmark of the methods and the verdict"
+    return Findings(title, source, claim.judge(found, CAUSES), exhibits, expected="Target")
 
 
 def _leads(count: int) -> str:
     return "one lead" if count == 1 else f"{count} leads"
 
 
+def _shown(ranking: pd.DataFrame) -> pd.DataFrame:
+    """The best methods for each number of leads. In one lead, a multilead scheme does nothing."""
+    distinct = ranking["single_lead"] | (ranking["leads"] > 1) | (ranking["method"] == "verdict")
+    return ranking[distinct].groupby("leads").head(CURVES)
+
+
 def _curves(found: Measures, leads: int) -> go.Figure:
-    ranked = found.ranking[found.ranking["leads"] == leads]["method"]
+    ranked = _shown(found.ranking)
+    # One line for each method in all figures.
+    others = dict.fromkeys(ranked["method"][ranked["method"] != "verdict"])
+    styles = cycle(product(["solid", "dash", "dot"], COLOURS))
+    lines = {name: dict(zip(["dash", "color"], next(styles), strict=True)) for name in others}
+    lines["verdict"] = {"color": INK}
     table = found.sensitivity[found.sensitivity["leads"] == leads]
     figure = go.Figure()
-    for method in dict.fromkeys(["verdict", *ranked[:CURVES]]):
+    for method in dict.fromkeys(["verdict", *ranked["method"][ranked["leads"] == leads]]):
         curve = table[table["method"] == method]
-        value, low, high = (100 * curve[name] for name in ("sensitivity", "low", "high"))
+        value, low, high = (100 * curve[f"sensitivity{end}"] for end in ("", "_low", "_high"))
         bars = {"array": high - value, "arrayminus": value - low, "visible": method == "verdict"}
-        figure.add_scatter(x=curve["added_uv"], y=value, name=method, error_y=bars)
+        figure.add_scatter(
+            x=curve["added_uv"], y=value, name=method, error_y=bars, line=lines[method]
+        )
     figure.add_hline(100 * POWER, line_dash="dot", line_width=1)
     ticks = table["added_uv"].unique()
     figure.update_xaxes(title="Added alternans (µV)", type="log", tickvals=ticks)
@@ -92,7 +113,12 @@ def _curves(found: Measures, leads: int) -> go.Figure:
 def _traps(found: Measures, leads: int) -> go.Figure:
     table = found.false_positives[found.false_positives["leads"] == leads]
     rate = 100 * table.pivot(index="method", columns="trap", values="rate")
-    rate = rate.loc[rate.mean(axis=1).sort_values(ascending=False).index]
+    methods = rate.mean(axis=1).dropna().sort_values(ascending=False).index
+    # The last row is drawn on top.
+    rate = rate.loc[
+        sorted(methods, key=lambda name: name == "verdict"),
+        sorted(rate.columns, key=lambda trap: trap != "none"),
+    ]
     cells = go.Heatmap(
         z=rate.to_numpy(),
         x=list(rate.columns),

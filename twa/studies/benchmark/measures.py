@@ -10,6 +10,7 @@ from twa.statistics import rates, roc
 from twa.studies.benchmark.plan import Settings, scoring
 
 POWER = 0.8
+_SENSITIVITY = ["sensitivity", "sensitivity_low", "sensitivity_high"]
 CASE = ["arm", "patient", "leads", "trap", "trial", "added_uv"]
 
 
@@ -102,9 +103,9 @@ def _detection(
     rank = pd.DataFrame({"method": names, "single_lead": names.isin(single)})
     rank[["needed_uv", "needed_low_uv", "needed_high_uv"]] = found[:, :, 0].T
     rank[["gain_db", "gain_low_db", "gain_high_db"]] = found[:, :, 1].T
-    rank["skipped"] = np.isnan(score).mean(axis=1)
+    rank["skipped_share"] = np.isnan(score).mean(axis=1)
     index = pd.MultiIndex.from_product([names, amplitudes_uv], names=["method", "added_uv"])
-    curve = pd.DataFrame(found[:, :, 2:].reshape(3, -1).T, index, ["sensitivity", "low", "high"])
+    curve = pd.DataFrame(found[:, :, 2:].reshape(3, -1).T, index, _SENSITIVITY)
     rank = rank.sort_values("needed_uv", kind="stable")
     return curve.reset_index(), rank, pd.Series(thresholds(np.arange(len(wide))), names)
 
@@ -112,11 +113,13 @@ def _detection(
 def _alarms(nulls: pd.DataFrame, thresholds: pd.Series) -> pd.DataFrame:
     """Wilson's interval stands in for the bootstrap's, which has no width at a rate of 0."""
     rows = []
-    for trap, part in (nulls > thresholds).groupby("trap"):
-        for method, count in part.sum().items():
-            low, high = rates.interval(count, len(part))
-            rows.append((trap, method, count, len(part), count / len(part), low, high))
-    return pd.DataFrame(rows, columns=["trap", "method", "positive", "n", "rate", "low", "high"])
+    for trap, part in nulls.groupby("trap"):
+        for method, count in (part > thresholds).sum().items():
+            n, skipped = len(part), int(part[method].isna().sum())
+            shares = (count / n, *rates.interval(count, n)) if skipped < n else (np.nan,) * 3
+            rows.append((trap, method, n, skipped, count, *shares))
+    columns = "trap method n skipped positive rate rate_low rate_high"
+    return pd.DataFrame(rows, columns=columns.split())
 
 
 def _median(values: pd.Series, patients: pd.Series, resamples: int) -> np.ndarray:
@@ -130,8 +133,8 @@ def _errors(steady: pd.DataFrame, resamples: int) -> pd.DataFrame:
         error = 100 * (part["amplitude_uv"] / part["added_uv"] - 1)
         spread = _median(error.abs(), part["patient"], resamples)
         rows.append((int(leads), method, len(part), error.median(), *spread))
-    columns = ["leads", "method", "n", "bias_percent", "error_percent", "low", "high"]
-    return pd.DataFrame(rows, columns=columns).sort_values(["leads", "error_percent"])
+    columns = "leads method n bias_percent error_percent error_low_percent error_high_percent"
+    return pd.DataFrame(rows, columns=columns.split()).sort_values(["leads", "error_percent"])
 
 
 def _accuracy(cases: pd.DataFrame, resamples: int) -> pd.DataFrame:
@@ -139,11 +142,13 @@ def _accuracy(cases: pd.DataFrame, resamples: int) -> pd.DataFrame:
     rows = []
     for (leads, added_uv), part in cases.groupby(["leads", "added_uv"]):
         error_uv = part["amplitude_uv"].fillna(0) - added_uv
-        within = (error_uv.abs() <= tolerance_uv(added_uv)).mean()
+        within = (error_uv.abs() <= tolerance_uv(added_uv)).sum()
         spread = _median(error_uv.abs(), part["patient"], resamples)
-        shares = part["positive"].mean(), within
-        rows.append((int(leads), added_uv, len(part), *shares, error_uv.median(), *spread))
-    columns = "leads added_uv n positive within_tolerance bias_uv error_uv low_uv high_uv"
+        counts = len(part), part["positive"].sum(), within
+        rows.append((int(leads), added_uv, *counts, error_uv.median(), *spread))
+    columns = (
+        "leads added_uv n positive within_tolerance bias_uv error_uv error_low_uv error_high_uv"
+    )
     return pd.DataFrame(rows, columns=columns.split())
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from twa.methods.catalogue import CATALOGUE, Method, resolve
-from twa.options import Options
+from twa.options import DEFAULT_VARIANT, Options
 from twa.simulation.options import RECORDED_NOISE
 from twa.studies.study import Source
 from twa.verdict.options import Verdict
@@ -17,6 +17,8 @@ Microvolts = Annotated[float, Field(gt=0, le=10_000)]
 Leads = Annotated[int, Field(ge=1, le=15)]
 JOB_TRIALS = 160
 """Recordings that one job analyses with every method in one lead; fewer with more leads."""
+JOB_PATIENTS = 4
+"""Patients whose warped recordings one job analyses."""
 
 
 class Patients(Options):
@@ -30,6 +32,13 @@ class Trials(Options):
     """For each number of leads, the trials for each patient."""
     noise_share: float = Field(ge=0)
     amplitudes_uv: list[Microvolts] = Field(min_length=1)
+
+
+class Warped(Options):
+    steps: int = Field(ge=0)
+    day_beats: int = Field(ge=0)
+    episode_uv: Microvolts
+    episode_beats: int = Field(ge=2)
 
 
 class Settings(Options):
@@ -49,13 +58,14 @@ class Settings(Options):
     traps: list[Trap]
     trapped: Trials
     whole_recordings: bool
+    warped: Warped
     checks: dict[str, bool]
     resamples: int = Field(ge=40)
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         for name, changes in self.compared().items():
-            if scoring(name, changes).preprocessing != "default":
+            if scoring(name, changes).preprocessing != DEFAULT_VARIANT:
                 raise ValueError(f"variants.{name}: all methods share the default preprocessing")
         if self.traps and not self.trapped.leads.keys() <= self.detection.leads.keys():
             raise ValueError("trapped.leads must be among detection.leads, which set thresholds")
@@ -103,6 +113,13 @@ def jobs(settings: Settings) -> dict[str, dict[str, Any]]:
             for number, batch in enumerate(_batches(trials, JOB_TRIALS / leads**0.5)):
                 needed = [*dict.fromkeys(trial[0] for trial in batch), *noises]
                 planned[f"{arm}_{leads}_{number}"] = shared | {"trials": batch, "sources": needed}
+    if settings.warped.steps or settings.warped.day_beats:
+        for number in range(0, len(patients.other), JOB_PATIENTS):
+            planned[f"warped_{number // JOB_PATIENTS}"] = common | {
+                "arm": "warped",
+                "sources": patients.other[number : number + JOB_PATIENTS],
+                **settings.warped.model_dump(),
+            }
     whole = everyone * settings.whole_recordings
     planned["checks"] = common | {
         "arm": "checks",

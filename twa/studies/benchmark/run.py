@@ -12,7 +12,7 @@ import xarray as xr
 from twa.methods.analyze import analyze
 from twa.methods.catalogue import Method
 from twa.reduction.reduce import reduce
-from twa.studies.benchmark import trials
+from twa.studies.benchmark import trials, warping
 from twa.studies.benchmark.plan import scoring
 from twa.studies.study import Data
 from twa.verdict.assess import assess
@@ -26,6 +26,9 @@ def run(job: dict[str, Any], data: Data) -> dict[str, pd.DataFrame]:
     options, read = Verdict(**job["verdict"]), trials.reader(data, job["noise_half"])
     if job["arm"] == "checks":
         return {"verdicts": pd.DataFrame(_checks(job, data, read, options))}
+    if job["arm"] == "warped":
+        rows = list(_warped(job, data, options))
+        return {"verdicts": pd.DataFrame(rows)} if rows else {}
     methods = [scoring(name, changes) for name, changes in job["methods"].items()]
     verdicts, scores = [], []
     for address, leads, trap, number, amplitudes_uv in job["trials"]:
@@ -63,6 +66,22 @@ def _checks(job: dict[str, Any], data: Data, read: trials.Read, options: Verdict
     for address in job["repeated"]:
         beats = trials.beats_of(trials.wan_wander(address, read))
         yield {"arm": "wan", "patient": address, "added_uv": 0.0} | _verdict(beats, options)
+
+
+def _warped(job: dict[str, Any], data: Data, options: Verdict) -> Iterator[Row]:
+    for address in job["sources"]:
+        beats, key = trials.beats_of(data.read(address)), {"patient": address, "added_uv": 0.0}
+        if (beats["excluded"].values == 0).any(axis=0).sum() < warping.MIN_BEATS:
+            continue
+        for step in warping.steps(job["steps"]):
+            yield key | {"arm": "warped"} | _verdict(warping.warp(beats, step), options)
+        if job["day_beats"]:
+            day = warping.joined(beats, job["day_beats"])
+            yield key | {"arm": "day"} | _verdict(day, options)
+            random = np.random.default_rng([job["seed"], zlib.crc32(address.encode())])
+            added = warping.with_episode(day, job["episode_uv"], job["episode_beats"], random)
+            if added is not None:
+                yield key | {"arm": "day", "added_uv": job["episode_uv"]} | _verdict(added, options)
 
 
 def _verdict(beats: xr.Dataset, options: Verdict) -> Row:

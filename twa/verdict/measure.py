@@ -1,0 +1,84 @@
+"""The size of a finding: its amplitude with an interval, and its course from pair to pair."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from twa.verdict import estimate, rhythms
+from twa.verdict.artefact import Artefact, Averager, Surroundings
+from twa.verdict.locate import MIN_PAIRS
+from twa.verdict.pairs import contrast, sums
+from twa.verdict.segment import Filter, Segment
+from twa.verdict.shapes import Basis
+
+CELL_PAIRS = 16
+LIKELY = 0.5
+"""Share of a known artefact's doubts that the best estimate of the amplitude allows for."""
+CLEAR_PAIR = 10
+"""Squared signal-to-noise ratio from which a single pair shows its sign."""
+_MEDIAN_SQUARE, _CHI_SQUARE_95 = 0.455, 3.84
+"""Of a standard normal variable."""
+
+
+def amplitude(
+    artefacts: list[Artefact],
+    segment: Segment,
+    signs: np.ndarray,
+    around: Surroundings,
+    basis: Basis,
+) -> estimate.Amplitude:
+    """The doubts are generous, and would shrink the amplitude. Mostly they widen its interval."""
+    # Where single pairs show their sign clearly, noise had no say in choosing it.
+    along, weight = _along(segment, signs, segment.brief)
+    scatter = np.median(((along - weight) ** 2 / weight)[weight > 1e-6]) / _MEDIAN_SQUARE
+    price = rhythms.price(signs, segment.run) * scatter**2 / (scatter**2 + CLEAR_PAIR**-2)
+    # A start, end or reversal may fall between the two beats of a pair.
+    switch = rhythms.switches(signs, segment.run)
+    core = signs * ~(np.append(switch, False) | np.insert(switch, 0, False))
+    if np.count_nonzero(core * segment.weight) >= MIN_PAIRS:
+        signs = core
+    seen = estimate.mean(segment, signs)
+    average = Averager(segment.weight * np.abs(signs), signs, segment.block)
+    fine = average(contrast(around.fine, segment.run)[0] * segment.usable[:, :, None])
+    cautious = estimate.amplitude(estimate.without(seen, artefacts), fine, price, segment, basis)
+    high_uv = max(cautious.high_uv, cautious.peak_uv * _briefer(along, weight, scatter))
+    if not artefacts:
+        return replace(cautious, high_uv=high_uv)
+    likely = [one._replace(doubts=one.modelled * LIKELY * one.doubts) for one in artefacts]
+    best = estimate.amplitude(estimate.without(seen, likely), fine, price, segment, basis)
+    low_uv, high_uv = min(best.low_uv, cautious.low_uv), max(best.high_uv, high_uv)
+    return replace(best, low_uv=low_uv, high_uv=high_uv)
+
+
+def _briefer(along: np.ndarray, weight: np.ndarray, scatter: float) -> float:
+    """How much larger the alternans is if it lies in a part of the pairs that fits nearly as well.
+
+    The start and end of a weak episode cannot be placed, and it is then spread over too many beats.
+    """
+    sizes, weights = (np.append(0, np.cumsum(values)) for values in (along, weight))
+    start, stop = np.triu_indices(len(sizes), min(CELL_PAIRS, len(along)))
+    total = weights[stop] - weights[start]
+    ratio = (sizes[stop] - sizes[start]) / total
+    # Profile likelihood: a part may use up what is left of the 95 % allowance on a larger size.
+    explained = ratio * np.abs(ratio) * total
+    spare = explained - explained.max() + _CHI_SQUARE_95 * scatter
+    return float((ratio + np.sqrt(np.maximum(spare, 0) / total))[spare >= 0].max(initial=1))
+
+
+def _along(segment: Segment, signs: np.ndarray, by: Filter) -> tuple[np.ndarray, np.ndarray]:
+    """Each pair's weighted size as a multiple of the finding's, and its weight."""
+    output = (signs[:, None] * segment.filtered(by))[signs != 0]
+    weight = segment.weight[signs != 0] + 1e-12
+    along = output @ output.sum(axis=0)
+    return along / (along.sum() / weight.sum() + 1e-300), weight
+
+
+def course(segment: Segment, signs: np.ndarray) -> np.ndarray:
+    """Each cell of pairs against their mean, drawn toward 1 as far as noise explains the rest."""
+    along, weight = _along(segment, signs, segment.sustained)
+    cell = np.arange(len(along)) * max(1, len(along) // CELL_PAIRS) // len(along)
+    total = sums(weight, cell)
+    ratio = sums(along, cell) / total
+    noise = np.mean((along - weight * ratio[cell]) ** 2 / weight) / total
+    real = max(0.0, np.average((ratio - 1) ** 2 - 2 * noise, weights=total))
+    return np.maximum(1 + (ratio - 1) * real / (real + noise + 1e-30), 0)[cell]
