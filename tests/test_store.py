@@ -141,3 +141,30 @@ def test_a_store_that_lost_a_chunk_is_named(tmp_path, values):
 def test_a_folder_that_is_no_store_is_named(tmp_path):
     with pytest.raises(StoreError, match="not a twa store"):
         store.load(tmp_path)
+
+
+def test_a_long_write_runs_ahead_for_no_variable(tmp_path, small_shards):
+    """The blocks of a matrix and of its flags come from the same tasks, as in preprocessing."""
+    order = []
+
+    def block(number):
+        order.append(number)
+        return {"st_t": np.full((1, 64, 100), number, "f4"), "flag": np.full((1, 64), number, "u1")}
+
+    tasks = [dask.delayed(block)(number) for number in range(32)]
+    shapes = {"st_t": ((1, 64, 100), "f4"), "flag": ((1, 64), "u1")}
+    dataset = xr.Dataset(
+        {
+            name: (
+                ("lead", "beat", "time")[: len(shape)],
+                da.concatenate([da.from_delayed(task[name], shape, kind) for task in tasks], 1),
+            )
+            for name, (shape, kind) in shapes.items()
+        }
+    )
+    stored = store.build(
+        tmp_path / "a.zarr", tmp_path / "scratch", lambda persist: persist(dataset)
+    )
+    assert [number // 4 for number in order] == sorted(number // 4 for number in range(32))
+    np.testing.assert_array_equal(stored["flag"][0], np.arange(2048) // 64)
+    np.testing.assert_array_equal(stored["st_t"][0, :, 0], np.arange(2048) // 64)

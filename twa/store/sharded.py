@@ -4,6 +4,7 @@ A large one is split along the beats into shards, each a file and a dask task, a
 chunks of one lead. Only long recordings have any, so the libraries are imported when needed.
 """
 
+from collections import defaultdict
 from collections.abc import Hashable, Mapping
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from twa.store.whole import COMPRESSION
 LARGE_BYTES = 8 * 2**20
 _SHARD_BYTES = 32 * 2**20
 _CHUNKS_IN_SHARD = 8
+_SHARDS_IN_ROUND = 4
 
 
 def is_large(variable: xr.Variable) -> bool:
@@ -26,13 +28,11 @@ def write(store: Path, variables: Mapping[Hashable, xr.Variable]) -> None:
     """Add numeric variables to a store, in one pass over the inputs that they have in common."""
     if not variables:
         return
-    import dask.array
     import zarr
     from zarr.codecs import BloscCodec
     from zarr.storage import LocalStore
 
-    sources = []
-    targets: list[Any] = []
+    lazy: dict[Hashable, list[tuple[xr.Variable, Any]]] = defaultdict(list)
     for name, variable in variables.items():
         array = zarr.create_array(
             LocalStore(store / str(name)),
@@ -47,11 +47,31 @@ def write(store: Path, variables: Mapping[Hashable, xr.Variable]) -> None:
             **_layout(variable),
         )
         if variable.size and variable.chunks:
-            sources.append(variable.data.rechunk(array.shards or array.chunks))
-            targets.append(array)
+            lazy[variable.dims[_axis(variable)]].append((variable, array))
         elif variable.size:
             array[...] = variable.values
-    dask.array.store(sources, targets, lock=False)
+    for dim, along in lazy.items():
+        _fill(dim, along)
+
+
+def _fill(dim: Hashable, along: list[tuple[xr.Variable, Any]]) -> None:
+    """Compute variables that are split along one dimension into their arrays, in rounds.
+
+    Given the whole length, dask runs ahead for one variable and holds the others' pieces meanwhile.
+    """
+    import dask.array
+
+    units = [array.shards or array.chunks for _, array in along]
+    length = along[0][0].sizes[dim]
+    step = _SHARDS_IN_ROUND * min(unit[_axis(v)] for (v, _), unit in zip(along, units, strict=True))
+    for start in range(0, length, step):
+        part = slice(start, min(start + step, length))
+        regions = [tuple(part if d == dim else slice(None) for d in v.dims) for v, _ in along]
+        sources = [
+            variable.data[region].rechunk(unit)
+            for (variable, _), region, unit in zip(along, regions, units, strict=True)
+        ]
+        dask.array.store(sources, [array for _, array in along], regions=regions, lock=False)
 
 
 def read(folder: Path) -> Any:
@@ -67,11 +87,17 @@ def read(folder: Path) -> Any:
     return dask.array.from_array(array, chunks=array.shards, name=False, meta=meta)
 
 
+def _axis(variable: xr.Variable) -> int:
+    return (
+        variable.dims.index("beat") if "beat" in variable.dims else int(np.argmax(variable.shape))
+    )
+
+
 def _layout(variable: xr.Variable) -> dict[str, Any]:
     shards = [max(size, 1) for size in variable.shape]
     if not is_large(variable):
         return {"chunks": tuple(shards)}
-    axis = variable.dims.index("beat") if "beat" in variable.dims else int(np.argmax(shards))
+    axis = _axis(variable)
     fitting = min(_SHARD_BYTES * shards[axis] // variable.nbytes, 2 * shards[axis] - 1)
     shards[axis] = max(_CHUNKS_IN_SHARD, 2 ** int(np.log2(max(fitting, 1))))
     chunks = [1 if dim == "lead" else size for dim, size in zip(variable.dims, shards, strict=True)]
