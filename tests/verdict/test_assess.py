@@ -67,7 +67,7 @@ def test_a_transient_episode_is_placed_and_not_diluted(count, start, length):
     assert answer.amplitude_uv == pytest.approx(60, rel=0.12)
 
 
-@pytest.mark.parametrize("period", [21, 64])
+@pytest.mark.parametrize("period", [17, 21, 64])
 def test_reversals_of_phase_cancel_nothing(period):
     answer = Answer(matrix(40 * (-1.0) ** (np.arange(256) // period), 256))
     assert answer.amplitude_uv == pytest.approx(40, rel=0.1)
@@ -110,6 +110,25 @@ def test_beats_missing_from_one_lead_do_not_lower_its_amplitude():
     flag[0, ::10] = Flag.NOISY
     sizes = np.array([[80], [20], [20]]) * (flag == 0)
     assert Answer(matrix(sizes, leads=3, flag=flag)).amplitude_uv == pytest.approx(80, rel=0.06)
+
+
+def test_a_lead_that_is_out_for_a_while_does_not_raise_the_amplitude():
+    beats = matrix(100, leads=2, noise_uv=10)
+    beats["excluded"].values[0, 40:84] = Excluded.BAD_BEATS
+    np.testing.assert_allclose(Answer(beats).result["amplitude_uv"], 100, rtol=0.04)
+
+
+def test_large_alternans_in_beats_that_are_often_flagged_is_not_taken_for_noise():
+    flag = Flag.NOISY * (np.random.default_rng(0).random((2, 128)) < 0.3)
+    answer = Answer(matrix(500, leads=2, noise_uv=2, flag=flag))
+    assert answer.amplitude_low_uv > 450
+    assert np.all(answer.result["noise_uv"] < 3)
+
+
+def test_a_large_episode_that_is_too_brief_for_a_long_recording_is_not_negative():
+    answer = Answer(matrix(during(2000, 2024, 8000, 500), 8000, noise_uv=10))
+    assert answer.verdict == "indeterminate"
+    assert "µV in 24 beats is large" in answer.reason
 
 
 def test_flat_excluded_and_repeated_leads_do_no_harm():

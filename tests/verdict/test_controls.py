@@ -84,6 +84,15 @@ def test_a_little_qrs_alternans_takes_nothing_from_the_t_wave(centre_ms):
     assert Answer(beats).amplitude_uv == pytest.approx(40, rel=0.1)
 
 
+def test_growing_alternans_that_reaches_into_the_qrs_does_not_explain_itself():
+    size_uv = np.linspace(0, 300, 128)
+    beats = matrix(size_uv, noise_uv=5)
+    beats["qrs"].values += (EVEN * size_uv[:, None] / 20 * bump(QRS_MS, 70, 15)).astype("f4")
+    answer = Answer(beats)
+    assert answer.positive
+    assert answer.result["max_amplitude_uv"].item() == pytest.approx(270, rel=0.1)
+
+
 def test_rhythmic_movement_between_the_knots_is_explained():
     tone = {"amplitude_uv": 15, "frequency_hz": 1.5 * 75 / 60, "phase_deg": None}
     answer = Answer(simulated(rhythm={"heart_rate_bpm": 75}, wander=tone, noise=[{"rms_uv": 10}]))

@@ -127,6 +127,12 @@ def _not_positive(
     reason = f"no significant alternans in {analysed} beats"
     if analysed < 0.9 * total:
         reason += f" (of {total})"
+    largest = max(findings, key=lambda one: one.amplitude.low_uv, default=None)
+    if largest and largest.amplitude.low_uv > options.max_detection_limit_uv:
+        size = f"{largest.amplitude.peak_uv:.0f} µV in {2 * len(largest.pairs)} beats"
+        doubt = largest.cause or "a passing rhythm"
+        reason = f"an alternation of {size} is large, but cannot be told from {doubt}"
+        return {"verdict": "indeterminate", "verdict_reason": reason}
     explained = [one for one in findings if one.cause and one.seen_uv >= options.min_amplitude_uv]
     if explained:
         main = max(explained, key=lambda one: one.seen_uv * len(one.pairs))

@@ -26,9 +26,11 @@ class _Kind(NamedTuple):
     roughness: float
     """Size of what departs from the pulse, as a share of its first harmonic."""
     continuous: bool
+    mismatch: float
+    """Error of each reading that this kind allows, as a share of the first harmonic."""
 
 
-_KINDS = (_Kind(0.6, 0.1, True), _Kind(0.2, 1.0, True), _Kind(0.2, 1.0, False))
+_KINDS = (_Kind(0.6, 0.1, True, 0.01), _Kind(0.2, 1.0, True, 0.01), _Kind(0.2, 1.0, False, 0.1))
 
 
 class Readings(NamedTuple):
@@ -72,7 +74,8 @@ def unseen(readings: Readings, weight: np.ndarray, period: int, time_beats: np.n
         # A pulse's corners keep the higher harmonics of what departs from it large.
         fading = np.maximum(HARMONICS * kind.roughness / 4, 1)
         rough = np.tile(kind.roughness * size / HARMONICS / fading, 2) ** 2
-        spread = noise + (design * rough) @ design.T + (0.01 * size) ** 2 * np.eye(len(seen))
+        spread = noise + (design * rough) @ design.T
+        spread += (kind.mismatch * size) ** 2 * np.eye(len(seen))
         whiten = power(spread, -0.5)
         shown, white = pulses @ (whiten @ design).T, whiten @ seen
         energy = (shown**2).sum(axis=1) + size**-2

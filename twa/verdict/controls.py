@@ -10,7 +10,7 @@ import numpy as np
 from twa.verdict.artefact import Artefact, Averager, Control, Surroundings, by_lead, trust
 from twa.verdict.breathing import locked_breath
 from twa.verdict.gain import gain
-from twa.verdict.pairs import contrast
+from twa.verdict.pairs import contrast, sums
 from twa.verdict.segment import Segment
 from twa.verdict.shapes import Basis, power
 from twa.verdict.wander import wander
@@ -126,9 +126,16 @@ def _coupling(
     seen = average(in_qrs)
     if not seen.stands_out:
         return None
-    root, signs = np.sqrt(segment.weight)[:, None, None], average.signs[:, None, None]
-    causes = (root * (in_qrs - signs * seen.mean)).reshape(len(root), -1)
-    effects = root * (segment.difference - signs * average(segment.difference).mean)
+    block = segment.block - segment.block[0]
+    even = sums(average.signs**2, block) * np.bincount(block) == sums(average.signs, block) ** 2
+    weight = (segment.weight * even[block])[:, None, None]
+
+    def changes(values: np.ndarray) -> np.ndarray:
+        """Within blocks of one sign, or alternans that waxes would teach its own coupling."""
+        means = sums(weight * values, block) / np.maximum(sums(weight, block), 1e-12)
+        return np.sqrt(weight) * (values - means[block])
+
+    causes, effects = changes(in_qrs).reshape(len(block), -1), changes(segment.difference)
     gram = causes @ causes.T
     ridge = (0.05 * np.trace(gram) + 0.01 * (seen.mean**2).sum() * len(gram) + 1e-12) * np.eye(
         len(gram)

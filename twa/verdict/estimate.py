@@ -55,8 +55,7 @@ def mean(segment: Segment, signs: np.ndarray) -> Mean:
 
     # The noise model was fitted within blocks. How much the blocks differ sets its size.
     by = segment.sustained
-    left = segment.difference - signs[:, None, None] * value
-    left = noise.fill(left, segment.usable, segment.lead_noise).reshape(len(signs), -1)
+    left = segment.less(signs[:, None, None] * value).reshape(len(signs), -1)
     blocks = sums(segment.weight[:, None] * left, segment.block) @ by.matrix
     passed = by.matrix @ by.noise @ by.matrix
     # The mean has taken up one block's worth of the scatter where the finding lies.

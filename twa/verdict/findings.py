@@ -94,9 +94,9 @@ def joint_evidence(findings: list[Finding], run: np.ndarray) -> np.ndarray:
 
 def cleared(segment: Segment, findings: list[Finding]) -> Segment:
     """`segment` as it would be without the alternation that was found in it."""
-    difference = segment.difference.copy()
+    found = np.zeros_like(segment.difference)
     for one in findings:
         if segment.part.start <= one.pairs[0] < segment.part.stop:
             sizes = one.signs * one.course
-            difference[one.pairs - segment.part.start] -= sizes[:, None, None] * one.seen
-    return replace(segment, difference=difference)
+            found[one.pairs - segment.part.start] = sizes[:, None, None] * one.seen
+    return replace(segment, difference=segment.less(found))

@@ -67,7 +67,9 @@ def _briefer(along: np.ndarray, weight: np.ndarray, scatter: float) -> float:
 
 def _along(segment: Segment, signs: np.ndarray, by: Filter) -> tuple[np.ndarray, np.ndarray]:
     """Each pair's weighted size as a multiple of the finding's, and its weight."""
-    output = (signs[:, None] * segment.filtered(by))[signs != 0]
+    own = signs[:, None, None] * estimate.mean(segment, signs).value
+    whole = replace(segment, difference=own + segment.less(own))
+    output = (signs[:, None] * whole.filtered(by))[signs != 0]
     weight = segment.weight[signs != 0] + 1e-12
     along = output @ output.sum(axis=0)
     return along / (along.sum() / weight.sum() + 1e-300), weight

@@ -24,13 +24,15 @@ BRIEF = [Scale(16), Scale(32), Scale(8, pooled=64)]
 # as of breathing, which are neither alternans nor noise that sign flips can stand for.
 SUSTAINED_SHARE = 0.55
 BRIEF_SHARE = 0.2
+NEARLY = 0.7
+"""Share of a significant excess from which a large alternation is looked at."""
 
 
 @dataclass(frozen=True)
 class Search:
     p_value: float
     windows: np.ndarray
-    """(window, 2): first pair of each significant window, and the one after its last."""
+    """(window, 2): first pair of each window to look at, and the one after its last."""
     threshold: np.ndarray
     """Of each scale of the sustained scan."""
     statistic: np.ndarray
@@ -83,7 +85,14 @@ def search(source: Source, options: Verdict, random: np.random.Generator) -> Sea
         excess = (found.ratio - 1) / np.maximum(found.threshold - 1, 1e-6)[layout.scale]
         for value, start, stop in zip(excess, *(edges[end] for end in layout.extent), strict=True):
             np.maximum(statistic[start:stop], value, out=statistic[start:stop])
-        significant = found.ratio > found.threshold[layout.scale]
+        # Few pairs allow few patterns of signs, however large their alternans. In a long recording
+        # it cannot be significant then, but it must not pass unseen into a negative verdict.
+        large = np.append(0, np.cumsum((peak_uv > options.max_detection_limit_uv).any(axis=0)))
+        first_pair, end_pair = (edges[end] for end in layout.extent)
+        nearly = (excess > NEARLY) & (
+            2 * (large[end_pair] - large[first_pair]) >= end_pair - first_pair
+        )
+        significant = (found.ratio > found.threshold[layout.scale]) | nearly
         marks = np.zeros(len(layout.start), bool)
         for first, last in zip(layout.first[significant], layout.last[significant], strict=True):
             marks[first:last] = True

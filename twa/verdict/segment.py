@@ -13,7 +13,8 @@ from twa.verdict import noise, shapes
 from twa.verdict.pairs import Pairs, contrast, fluctuation, groups, sums
 
 MIN_USABLE_PAIRS = 8
-MIN_BALANCED_PAIRS = 24
+MIN_PHASE_PAIRS = 6
+"""A phase with fewer has too rough a mean weight to be balanced."""
 EVIDENCE = 15.0
 """Squared signal-to-noise ratio of the faintest alternans worth looking for."""
 SLOW_WEIGHT = 0.25
@@ -57,6 +58,10 @@ class Segment:
         """(pair, lead × coefficient): the weighted output of a filter."""
         return self.weight[:, None] * (self.difference.reshape(len(self.weight), -1) @ by.matrix)
 
+    def less(self, waves: np.ndarray) -> np.ndarray:
+        """The differences less `waves` (pair, lead, coefficient), which no filled-in cell holds."""
+        return noise.fill(self.difference - waves, self.usable, self.lead_noise)
+
     def in_all_leads(self, output: np.ndarray, leads: int) -> np.ndarray:
         """Rows of a filter's `output`, with zeros for the leads that the segment lacks."""
         full = np.zeros((len(output), leads, self.wave.shape[1]), np.float32)
@@ -94,7 +99,8 @@ def fit(st_t: np.ndarray, pairs: Pairs, part: slice, basis: shapes.Basis) -> Seg
     brief = _filter(noise.covariance(_tamed(slow)), expected, present.sum())
     weight = _balanced(_weights(difference, slow, centre, present, brief), run)
 
-    within = _within_blocks(difference, weight, block)
+    # A block in which alternans starts or reverses must not make it look like noise.
+    within = _tamed(_within_blocks(difference, weight[:, None] * usable, block, lead))
     slow = _tamed(slow * np.sqrt(weight[centre, None, None]))
     slow *= np.sqrt(SLOW_WEIGHT * _energy(within, brief) / _energy(slow, brief))
     pooled = np.concatenate([within, slow])
@@ -155,29 +161,33 @@ def _weights(
 
 
 def _balanced(weight: np.ndarray, run: np.ndarray) -> np.ndarray:
-    """`weight` with as much on each phase of a breath of 4, 6 or 8 beats as on any other.
+    """`weight` with the same mean in each phase of a breath of 4, 6 or 8 beats.
 
     Weights that follow locked breathing would carry its other harmonics into the mean difference.
     """
     weight = weight.copy()
     for part in groups(run):
         present = part.start + np.flatnonzero(weight[part])
-        for period in (3, 4) if len(present) >= MIN_BALANCED_PAIRS else ():
+        for period in 3, 4:
             own, phase = weight[present], present % period
-            weight[present] *= (
-                own.mean() * np.bincount(phase)[phase] / np.bincount(phase, own)[phase]
-            )
+            counts = np.bincount(phase, minlength=period)
+            if counts.min() >= MIN_PHASE_PAIRS:
+                weight[present] *= own.mean() * (counts / np.bincount(phase, own))[phase]
     return weight
 
 
-def _within_blocks(difference: np.ndarray, weight: np.ndarray, block: np.ndarray) -> np.ndarray:
-    """Samples of the noise next to the frequency of alternans: differences less their block's."""
+def _within_blocks(
+    difference: np.ndarray, weight: np.ndarray, block: np.ndarray, lead: np.ndarray
+) -> np.ndarray:
+    """Samples of the noise next to the frequency of alternans: differences less their block's.
+
+    `weight` is by pair and lead. A filled-in cell lacks the alternans, so it is filled in anew.
+    """
     index = block - block[0]
     total = sums(weight, block)[index]
-    mean = sums(weight[:, None, None] * difference, block)[index]
-    mean /= np.maximum(total, 1e-12)[:, None, None]
-    kept = (weight > 0) & (total - weight > 1e-6 * total)
-    if not kept.any():
+    mean = sums(weight[..., None] * difference, block)[index] / np.maximum(total, 1e-12)[..., None]
+    seen = (weight > 0) & (total - weight > 1e-6 * total)
+    if not (kept := seen.any(axis=1)).any():
         return np.zeros((1, *difference.shape[1:]))
-    scale = np.sqrt(weight[kept] * total[kept] / (total[kept] - weight[kept]))
-    return (difference - mean)[kept] * scale[:, None, None]
+    scale = np.sqrt(weight * total / np.where(seen, total - weight, 1))
+    return noise.fill((difference - mean) * scale[..., None], seen, lead)[kept]
