@@ -61,7 +61,7 @@ def prepare(folder: Path, name: str) -> Callable[[], str]:
         write_wfdb(simulate(options), folder, name)
     signal = read(folder / f"{name}.hea", Reading())
     beats = stored(folder / f"{name}.zarr", partial(preprocess, signal, Preprocessing()))
-    verdict = stored(folder / f"{name}.verdict.zarr", partial(assess, beats, Verdict()))
+    verdict = stored(folder / f"{name}.verdict.zarr", lambda _: assess(beats, Verdict()))
     results = {
         method.name: stored(
             folder / f"{name}.{method.name}.zarr",

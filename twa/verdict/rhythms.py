@@ -5,8 +5,8 @@ tremor, flutter of a tape. While one lingers near 0.5 cycles a beat it is no noi
 can stand for, and too faint for the controls. Unlike alternans it soon drifts out of step, so its
 findings are weak, short, or change sign often. The longer the recording, the more of them it has.
 
-The constants describe the findings in real recordings that were made alternans-free by warping
-their beat series (docs/studies/benchmark.md). They lie above the rates seen there by half or more.
+The constants bound the findings in the benchmark's development patients, whose recordings were made
+alternans-free by warping their beat series (docs/studies/benchmark.md).
 """
 
 import numpy as np

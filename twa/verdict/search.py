@@ -20,8 +20,8 @@ from twa.verdict.source import Source
 # In blocks of 8 beats, and in pairs.
 SUSTAINED = [Scale(8), Scale(16), Scale(32), Scale(64), Scale(4, pooled=32), Scale(8, pooled=128)]
 BRIEF = [Scale(16), Scale(32), Scale(8, pooled=64)]
-# Shares of the significance level. A quarter is kept back for real recordings' faint rhythms,
-# as of breathing, which are neither alternans nor noise that sign flips can stand for.
+# Shares of the significance level. A quarter is kept back, since sign flips stand for real noise
+# only roughly.
 SUSTAINED_SHARE = 0.55
 BRIEF_SHARE = 0.2
 NEARLY = 0.7

@@ -7,7 +7,10 @@ from twa.studies.benchmark.measures import Measures, tolerance_uv
 from twa.studies.claims import NotRun, Register, Result, listed, rows
 
 claim = Register()
-CAUSES: dict[str, str] = {}
+CAUSES = {
+    "detection_limit": "the limit errs on the safe side. It counts only what the scan for "
+    "sustained alternans finds, and its examples are not the shapes added here.",
+}
 SURVIVED_TRAPS = ["wander", "breathing_4", "breathing_6", "hum", "half_sample_rr"]
 _ARMS = {
     "detection": "in heavy noise",

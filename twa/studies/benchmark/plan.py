@@ -14,6 +14,7 @@ Trap = Literal[
     "wander", "breathing_4", "breathing_6", "hum", "half_sample_rr", "alternating_rr", "bigeminy"
 ]
 Microvolts = Annotated[float, Field(gt=0, le=10_000)]
+NoiseLevel = Annotated[float, Field(ge=0, le=10_000)]
 Leads = Annotated[int, Field(ge=1, le=15)]
 JOB_TRIALS = 160
 """Recordings that one job analyses with every method in one lead; fewer with more leads."""
@@ -47,7 +48,7 @@ class Settings(Options):
     report: Patients
     seed: int = Field(ge=0)
     duration_s: float = Field(ge=40)
-    noise_uv: dict[Literal["white", "bw", "ma", "em"], tuple[Microvolts, Microvolts]]
+    noise_uv: dict[Literal["white", "bw", "ma", "em"], tuple[NoiseLevel, NoiseLevel]]
     methods: Literal["all"] | list[str]
     variants: dict[str, dict[str, Any]]
     verdict: Verdict
