@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from twa.statistics.multiplicity import adjust
 from twa.variables import VERDICT, assemble
 from twa.verdict import rhythms
 from twa.verdict.findings import Finding, joint_evidence, weigh
@@ -82,11 +83,9 @@ def _accept(
     p_value = float(np.clip(p_values.min(), found.p_value, 1))
     if p_value > options.significance:
         return [], p_value
-    # Among the episodes, the false share is held to the level (Benjamini and Hochberg 1995).
+    # Among the episodes, the false share is held to the level. `by_chance` counts for all of them.
     kept = controlled <= options.significance / 5
-    ordered = np.sort(by_chance[kept])
-    passed = ordered[ordered <= options.significance * np.arange(1, len(ordered) + 1)]
-    kept &= by_chance <= passed.max(initial=0)
+    kept[kept] = adjust(by_chance[kept] / kept.sum(), "fdr") <= options.significance
     kept[p_values.argmin()] = True
     return list(compress(large, kept)), p_value
 

@@ -65,8 +65,8 @@ def weigh(segment: Segment, signs: np.ndarray, around: Surroundings, basis: Basi
         (seen.value.ravel() @ segment.sustained.matrix).reshape(seen.value.shape),
         min(1.0, choices * p_value),
         rhythms.evidence(p_value, signs, segment),
-        measure.amplitude(artefacts, segment, signs, around, basis),
-        measure.course(segment, signs),
+        measure.amplitude(seen, artefacts, segment, signs, around, basis),
+        measure.course(seen, segment, signs),
         float(basis.peak(seen.value).max()),
         cause,
     )

@@ -21,6 +21,7 @@ _MEDIAN_SQUARE, _CHI_SQUARE_95 = 0.455, 3.84
 
 
 def amplitude(
+    seen: estimate.Mean,
     artefacts: list[Artefact],
     segment: Segment,
     signs: np.ndarray,
@@ -29,15 +30,14 @@ def amplitude(
 ) -> estimate.Amplitude:
     """The doubts are generous, and would shrink the amplitude. Mostly they widen its interval."""
     # Where single pairs show their sign clearly, noise had no say in choosing it.
-    along, weight = _along(segment, signs, segment.brief)
+    along, weight = _along(seen, segment, signs, segment.brief)
     scatter = np.median(((along - weight) ** 2 / weight)[weight > 1e-6]) / _MEDIAN_SQUARE
     price = rhythms.price(signs, segment.run) * scatter**2 / (scatter**2 + CLEAR_PAIR**-2)
     # A start, end or reversal may fall between the two beats of a pair.
     switch = rhythms.switches(signs, segment.run)
     core = signs * ~(np.append(switch, False) | np.insert(switch, 0, False))
-    if np.count_nonzero(core * segment.weight) >= MIN_PAIRS:
-        signs = core
-    seen = estimate.mean(segment, signs)
+    if switch.any() and np.count_nonzero(core * segment.weight) >= MIN_PAIRS:
+        signs, seen = core, estimate.mean(segment, core)
     average = Averager(segment.weight * np.abs(signs), signs, segment.block)
     fine = average(contrast(around.fine, segment.run)[0] * segment.usable[:, :, None])
     cautious = estimate.amplitude(estimate.without(seen, artefacts), fine, price, segment, basis)
@@ -65,9 +65,11 @@ def _briefer(along: np.ndarray, weight: np.ndarray, scatter: float) -> float:
     return float((ratio + np.sqrt(np.maximum(spare, 0) / total))[spare >= 0].max(initial=1))
 
 
-def _along(segment: Segment, signs: np.ndarray, by: Filter) -> tuple[np.ndarray, np.ndarray]:
-    """Each pair's weighted size as a multiple of the finding's, and its weight."""
-    own = signs[:, None, None] * estimate.mean(segment, signs).value
+def _along(
+    seen: estimate.Mean, segment: Segment, signs: np.ndarray, by: Filter
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each pair's weighted size as a multiple of their mean `seen`, and its weight."""
+    own = signs[:, None, None] * seen.value
     whole = replace(segment, difference=own + segment.less(own))
     output = (signs[:, None] * whole.filtered(by))[signs != 0]
     weight = segment.weight[signs != 0] + 1e-12
@@ -75,9 +77,9 @@ def _along(segment: Segment, signs: np.ndarray, by: Filter) -> tuple[np.ndarray,
     return along / (along.sum() / weight.sum() + 1e-300), weight
 
 
-def course(segment: Segment, signs: np.ndarray) -> np.ndarray:
+def course(seen: estimate.Mean, segment: Segment, signs: np.ndarray) -> np.ndarray:
     """Each cell of pairs against their mean, drawn toward 1 as far as noise explains the rest."""
-    along, weight = _along(segment, signs, segment.sustained)
+    along, weight = _along(seen, segment, signs, segment.sustained)
     cell = np.arange(len(along)) * max(1, len(along) // CELL_PAIRS) // len(along)
     total = sums(weight, cell)
     ratio = sums(along, cell) / total

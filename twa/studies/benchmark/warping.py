@@ -9,6 +9,8 @@ import numpy as np
 import xarray as xr
 from scipy.sparse import csr_array
 
+from twa.preprocessing.validity import bridge
+
 _LOBES = 8
 LOWEST_STEP, HIGHEST_STEP = 1.1, 1.9
 """They take what alternated to 0.45 and 0.05 cycles a beat."""
@@ -34,19 +36,11 @@ def warp(beats: xr.Dataset, step: float) -> xr.Dataset:
         values = series.values.reshape(count, -1)
         if name in ("knot_uv", "rr_ms"):
             # The matrices have their bad beats replaced. In these series one would ring.
-            values = _bridged(values, bad | np.roll(bad, 1))
+            values = bridge(np.where(bad | np.roll(bad, 1), np.nan, values.T)).T
         values = (lanczos @ values).reshape(nearest.shape).astype(nearest.dtype)
         values[np.isnan(nearest.values)] = np.nan
         warped[name] = nearest.copy(data=values).transpose(*beats[name].dims)
     return warped
-
-
-def _bridged(values: np.ndarray, bad: np.ndarray) -> np.ndarray:
-    number, bridged = np.arange(len(values)), values.copy()
-    for column in bridged.T:
-        if (good := np.isfinite(column) & ~bad).any():
-            column[:] = np.interp(number, number[good], column[good])
-    return bridged
 
 
 def steps(count: int) -> np.ndarray:
